@@ -1,0 +1,93 @@
+// A run is a chain of blocks: a header, then whole items. The checksum covers all that follows it.
+
+import {
+  BLOCK_BYTES,
+  BLOCK_BYTES_AT,
+  BLOCK_CHECKSUM_AT,
+  BLOCK_COUNT_AT,
+  BLOCK_HEADER_BYTES,
+  BLOCK_LAST_AT,
+  MIN_RECORD_WEIGHT,
+} from "../constants";
+import { batch } from "./batch";
+import { copyShort } from "./bytes";
+import { checksumBytes } from "./checksum";
+import { compareItems, sizeOfItem } from "./items";
+import { sizeOfRecord } from "./record";
+import { recordOfWord } from "./record-sort";
+import { WORD } from "./words";
+
+function checksumOfBlock(block: usize): u64 {
+  return checksumBytes(block + BLOCK_BYTES_AT, load<u32>(block, BLOCK_BYTES_AT) - BLOCK_BYTES_AT);
+}
+
+/** The caller has made sure that the block is as long as its header says. */
+export function blockIsIntact(block: usize): bool {
+  return load<u64>(block, BLOCK_CHECKSUM_AT) === checksumOfBlock(block);
+}
+
+/** Writes one block of the ordered batch, from position `first` on. It ends once it reaches BLOCK_BYTES. */
+export function emitBlock(first: usize, block: usize): void {
+  const items = block + BLOCK_HEADER_BYTES;
+  const left = batch.count - first;
+  let count: usize = 0;
+  let last = items;
+  let end = items;
+  if (batch.isBare) {
+    count = min(left, usize(BLOCK_BYTES) / WORD);
+    memory.copy(items, batch.words + first * WORD, count * WORD);
+    end = items + count * WORD;
+    last = end - WORD;
+  } else {
+    const words = batch.words + first * WORD;
+    const maxCount = min<usize>(left, BLOCK_BYTES / MIN_RECORD_WEIGHT);
+    for (; count < maxCount && end - items < usize(BLOCK_BYTES); count++) {
+      const record = recordOfWord(words, count);
+      last = end;
+      copyShort(last, record, sizeOfRecord(record));
+      end += sizeOfRecord(record);
+    }
+  }
+  store<u32>(block, end - block, BLOCK_BYTES_AT);
+  store<u32>(block, count, BLOCK_COUNT_AT);
+  store<u64>(block, last - block, BLOCK_LAST_AT);
+  store<u64>(block, checksumOfBlock(block), BLOCK_CHECKSUM_AT);
+}
+
+/** How many of the block's items come before the item `bound`, or also tie with it. */
+export function countBefore(block: usize, bound: usize, withTies: bool): usize {
+  const count: usize = load<u32>(block, BLOCK_COUNT_AT);
+  const items = block + BLOCK_HEADER_BYTES;
+  let low: usize = 0;
+  if (batch.isBare) {
+    for (let high = count; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (compareItems(items + middle * WORD, bound) < i32(withTies)) low = middle + 1;
+      else high = middle;
+    }
+  } else {
+    for (let item = items; low < count && compareItems(item, bound) < i32(withTies); low++) {
+      item += sizeOfItem(item);
+    }
+  }
+  return low;
+}
+
+/** Adds the block's items from `first` up to `end` to the batch. Keyed records stay where they are. */
+export function appendItems(block: usize, first: usize, end: usize): void {
+  let item = block + BLOCK_HEADER_BYTES;
+  if (batch.isBare) {
+    memory.copy(batch.words + batch.count * WORD, item + first * WORD, (end - first) * WORD);
+    batch.bytes += (end - first) * WORD;
+  } else {
+    for (let index: usize = 0; index < first; index++) item += sizeOfRecord(item);
+    const start = item;
+    const addresses = batch.addresses + batch.count * sizeof<u32>();
+    for (let index: usize = 0; index < end - first; index++) {
+      store<u32>(addresses + index * sizeof<u32>(), item);
+      item += sizeOfRecord(item);
+    }
+    batch.bytes += item - start;
+  }
+  batch.count += end - first;
+}

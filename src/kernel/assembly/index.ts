@@ -1,0 +1,26 @@
+// What TypeScript may call. ../exports.ts declares the same functions.
+
+export { batchBytes, batchCount, configureBatch, resetBatch, takeDigest } from "./batch";
+export { appendItems, blockIsIntact, countBefore, emitBlock } from "./blocks";
+export { addField, clearFields, extractFields, metNaT } from "./fields";
+export { generateMessages, generateValues } from "./generate";
+export {
+  compareItems,
+  countDescents,
+  dropDuplicates,
+  emitPayloads,
+  firstDescent,
+  itemAt,
+  mergeBatch,
+  sortBatch,
+} from "./items";
+export { keyOf, payloadOf } from "./record";
+export * from "./text/index";
+export { closeStretch } from "./value-merge";
+export { encodeValues } from "./values";
+export { allowDistribution } from "./word-sort";
+
+/** The first address that the kernels' own tables leave free. */
+export function firstFreeAddress(): usize {
+  return __heap_base;
+}

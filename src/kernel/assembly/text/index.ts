@@ -1,0 +1,24 @@
+import { cellEnd, cellStart } from "./scanner";
+
+export { addColumn, extractRows, faultyKey, readCell, rowFault, setKeyPolicy } from "./row-keys";
+export {
+  cellCount,
+  countLineEnds,
+  cutLineCount,
+  cutQuoteAt,
+  cutQuoteState,
+  cutRowCount,
+  cutRows,
+  findCell,
+  setDialect,
+  splitRow,
+} from "./scanner";
+export { useCodePage } from "./text-key";
+
+export function foundCellStart(): usize {
+  return cellStart;
+}
+
+export function foundCellEnd(): usize {
+  return cellEnd;
+}

@@ -1,0 +1,49 @@
+// Read by both TypeScript and AssemblyScript, so plain integers only.
+
+/** What a keyed record carries beside its key. */
+export const PAYLOAD_RECORD = 0;
+export const PAYLOAD_INDEX = 1;
+export const PAYLOAD_INDEX_LINE = 2;
+
+/** Kernels move 16 bytes at a time, and may read or write this far past the end of any buffer. */
+export const OVERRUN_BYTES = 64;
+
+/** More than anyone sorts by; it sizes the kernels' key tables. */
+export const MAX_KEYS = 256;
+
+/** Fields of a block's header. A run is a chain of blocks. */
+export const BLOCK_CHECKSUM_AT = 0;
+export const BLOCK_BYTES_AT = 8;
+export const BLOCK_COUNT_AT = 12;
+export const BLOCK_LAST_AT = 16;
+export const BLOCK_HEADER_BYTES = 24;
+
+/** Large enough to pay for a system call, small enough that one block a run is a small part of a merge window. */
+export const BLOCK_BYTES = 32768;
+
+/** A keyed record is its key's length, its payload's length, the key and the payload. */
+export const RECORD_HEADER_BYTES = 8;
+
+/** Sorting a keyed record takes its address, a sort word and a spare word. */
+export const INDEX_BYTES_PER_RECORD = 20;
+
+/** The least room a keyed record is charged, so that a full window never overflows the index. */
+export const MIN_RECORD_WEIGHT = 32;
+
+/** The bits of a sort word that hold a record's number. The other five bytes hold a digit of its key. */
+export const RECORD_NUMBER_BITS = 24;
+
+/** Above this, a merge takes too few values at a time from each run, and another pass is cheaper. */
+export const MAX_FAN_IN = 1024;
+
+/** Kinds of fixed-width key field. */
+export const FIELD_NUMBER = 0;
+export const FIELD_BYTES = 1;
+
+/** Kinds of generated value. */
+export const GENERATE_NORMAL = 0;
+export const GENERATE_UNIFORM = 1;
+export const GENERATE_PRICES = 2;
+export const GENERATE_SPECIALS = 3;
+export const GENERATE_SORTED = 4;
+export const GENERATE_REVERSED = 5;

@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { EnvironmentError } from "../errors.js";
+import { showSize } from "../wording.js";
+import { OVERRUN_BYTES } from "./constants.js";
+import type { KernelExports } from "./exports.js";
+import { textImports } from "./text.js";
+
+const PAGE_BYTES = 65536;
+
+/** The kernels' own tables lie below this address, and their callers' buffers from it on. */
+export const KERNEL_BASE = 8 << 20;
+
+/** Addresses from 2 GiB on would reach JavaScript as negative numbers. */
+export const MAX_KERNEL_BYTES = 2 ** 31 - KERNEL_BASE - PAGE_BYTES;
+
+/** No room for a WebAssembly memory, which under `ulimit -v` is a matter of addresses, not of RAM. */
+export class AddressSpaceError extends EnvironmentError {}
+
+let compiled: WebAssembly.Module | undefined;
+
+export function kernelModule(): WebAssembly.Module {
+  compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#kernel")));
+  return compiled;
+}
+
+/** A memory with `bytes` of room from KERNEL_BASE on. Pages cost nothing until they are touched. */
+export function createKernelMemory(bytes: number): WebAssembly.Memory {
+  const pages = Math.ceil((KERNEL_BASE + bytes + OVERRUN_BYTES) / PAGE_BYTES);
+  try {
+    return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  } catch (cause) {
+    throw new AddressSpaceError(
+      `cannot reserve ${showSize(bytes)} of WebAssembly memory; lower --mem, or under ulimit -v ` +
+        "run Node 20.15 or later with --disable-wasm-trap-handler",
+      { cause },
+    );
+  }
+}
+
+/** The one bridge to WebAssembly: an instance of the kernels over a memory that no other instance uses. */
+export class Kernel {
+  readonly exports: KernelExports;
+  readonly bytes: Buffer;
+
+  constructor(memory: WebAssembly.Memory, module: WebAssembly.Module = kernelModule()) {
+    const instance = new WebAssembly.Instance(module, { env: { memory }, text: textImports(memory) });
+    this.exports = instance.exports as unknown as KernelExports;
+    this.bytes = Buffer.from(memory.buffer);
+    if (this.exports.firstFreeAddress() > KERNEL_BASE)
+      throw new Error("the kernels' tables pass KERNEL_BASE");
+  }
+}

@@ -1,0 +1,86 @@
+export type Format = "binary" | "npy" | "csv" | "tsv" | "lines";
+export type ValueTypeName = `${"f64" | "f32" | "i64" | "u64" | "i32" | "u32"}${"" | "be"}`;
+export type NanPlacement = "total" | "first" | "last";
+export type MissingPlacement = "last" | "first" | "error";
+
+/** A number of bytes, or a string such as "512M", "1.5GiB" or, for `mem`, "25%". */
+export type Size = number | string;
+
+/** How the input is read and ordered. These options and the input alone decide the output's bytes. */
+export interface OrderOptions {
+  /** `COLUMN[:TYPE][:desc]`, most significant first. */
+  key?: string | readonly string[];
+  reverse?: boolean;
+  unique?: boolean;
+  /** Keys without a type are numbers, as under GNU sort's -n and -g. */
+  numeric?: boolean;
+  nans?: NanPlacement;
+  missing?: MissingPlacement;
+  invalid?: "error" | "missing";
+  /** Write the stable permutation instead of the data. */
+  indices?: boolean;
+  format?: Format;
+  type?: ValueTypeName;
+  recordSize?: number;
+  /** One character, "tab" or "whitespace". */
+  delimiter?: string;
+  header?: boolean;
+  skipLines?: number;
+  encoding?: string;
+  /** True: 1.234,5. False: 1,234.5. Unset: detected. */
+  decimalComma?: boolean;
+  dateOrder?: "dmy" | "mdy";
+}
+
+/** What the work may use. These options never change the output. */
+export interface ResourceOptions {
+  /** Ceiling on the resident memory of the process. */
+  mem?: Size;
+  tempDir?: string;
+  threads?: number;
+  algorithm?: "auto" | "merge";
+  /** Spill every run, even when memory would do. */
+  external?: boolean;
+  runSize?: Size;
+  fanIn?: number;
+}
+
+export interface Progress {
+  phase: string;
+  /** Bytes done in this phase. */
+  bytes: number;
+  /** Unknown while reading a pipe or a compressed file. */
+  totalBytes: number | undefined;
+}
+
+export interface Observers {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  onWarning?: (message: string) => void;
+}
+
+export interface ReadOptions extends OrderOptions, ResourceOptions, Observers {
+  /** Paths; "-" or none is standard input. */
+  inputs?: readonly string[];
+}
+
+export interface WriteOptions {
+  /** Replaced atomically when complete; "-" or none is standard output. */
+  output?: string;
+  /** False skips flushing the output to disk. */
+  fsync?: boolean;
+  /** The same as `fsync: false`. */
+  noFsync?: boolean;
+}
+
+export interface SortOptions extends ReadOptions, WriteOptions {
+  /** Where to write the report as JSON. */
+  report?: string;
+  /** Whether the report holds the output's SHA-256. The library's default is true. */
+  sha256?: boolean;
+}
+
+export interface CheckOptions extends ReadOptions {
+  /** Files whose records, taken together, the input must hold exactly. */
+  against?: readonly string[];
+}
