@@ -1,0 +1,62 @@
+import { availableParallelism, totalmem } from "node:os";
+import { posix } from "node:path";
+import { optionally, readText } from "./disk.js";
+
+/** What this process may use. Whatever has no limit is Infinity. */
+export interface Machine {
+  memoryBytes: number;
+  cores: number;
+  openFiles: number;
+  addressBytes: number;
+  fileBytes: number;
+}
+
+type ReadFile = (path: string) => string | undefined;
+
+const CGROUP_ROOT = "/sys/fs/cgroup";
+
+/** "max", "unlimited", -1 and a missing file all mean no limit. */
+function limitIn(text: string | undefined): number {
+  return Number(text) > 0 ? Number(text) : Number.POSITIVE_INFINITY;
+}
+
+/** This process's cgroup and all above it, since each may set a limit. Version 2 has no controller's name. */
+function cgroupDirectories(membership: string, controller: string): string[] {
+  const directories: string[] = [];
+  for (const [, controllers = "", group = "/"] of membership.matchAll(/^\d+:([^:]*):(\/.*)$/gm)) {
+    if (!controllers.split(",").includes(controller)) continue;
+    for (let path = group; ; path = posix.dirname(path)) {
+      directories.push(posix.join(CGROUP_ROOT, controller, path));
+      if (path === "/") break;
+    }
+  }
+  return directories;
+}
+
+/** Node's own `constrainedMemory` and `availableParallelism` miss parent groups and CPU quotas. */
+export function describeMachine(read: ReadFile = (path) => optionally(() => readText(path))): Machine {
+  const membership = read("/proc/self/cgroup") ?? "";
+  const unified = cgroupDirectories(membership, "");
+  const memoryLimits = [
+    ...unified.flatMap((directory) => [`${directory}/memory.max`, `${directory}/memory.high`]),
+    ...cgroupDirectories(membership, "memory").map((directory) => `${directory}/memory.limit_in_bytes`),
+  ].map((path) => limitIn(read(path)));
+  const coreLimits = [
+    ...unified.map((directory) => read(`${directory}/cpu.max`)?.split(" ") ?? []),
+    ...cgroupDirectories(membership, "cpu").map((directory) => [
+      read(`${directory}/cpu.cfs_quota_us`),
+      read(`${directory}/cpu.cfs_period_us`),
+    ]),
+  ].map(([quota, period]) => Math.ceil(limitIn(quota) / (Number(period) || 1)));
+
+  const limits = read("/proc/self/limits") ?? "";
+  const softLimit = (name: string): number =>
+    limitIn(new RegExp(`^Max ${name} +(\\S+)`, "m").exec(limits)?.[1]);
+  return {
+    memoryBytes: Math.min(totalmem(), ...memoryLimits),
+    cores: Math.min(availableParallelism(), ...coreLimits),
+    openFiles: softLimit("open files"),
+    addressBytes: softLimit("address space"),
+    fileBytes: softLimit("file size"),
+  };
+}

@@ -1,0 +1,102 @@
+import { createHash, type Hash } from "node:crypto";
+import type { Gzip } from "node:zlib";
+import { UsageError } from "../errors.js";
+import type { WriteOptions } from "../options.js";
+import type { Scope } from "../scope.js";
+import { AtomicFile } from "./atomic-file.js";
+import { noteGarbage, PIECE_BYTES } from "./bytes.js";
+import { hasGzipName } from "./input.js";
+import type { Recoder } from "./readers.js";
+import { openTarget, type Target } from "./targets.js";
+
+/** A command's output: recoded and compressed if need be, counted, hashed, and published only when whole. */
+export class Output {
+  /** As they reached the target. */
+  bytes: number = 0;
+  private readonly target: Target;
+  private readonly hash: Hash | undefined;
+  private readonly gzip: Gzip | undefined;
+  private readonly compressed: Buffer[] = [];
+  private recode: Recoder | undefined;
+
+  private constructor(target: Target, hash: Hash | undefined, gzip: Gzip | undefined) {
+    this.target = target;
+    this.hash = hash;
+    this.gzip = gzip?.on("data", (piece: Buffer) => this.compressed.push(piece));
+  }
+
+  static async open(options: WriteOptions & { sha256?: boolean }, scope: Scope): Promise<Output> {
+    const target = await openTarget(options.output, options.fsync !== false && !options.noFsync, scope);
+    const gzip = hasGzipName(options.output) ? (await import("node:zlib")).createGzip() : undefined;
+    scope.defer(() => void gzip?.destroy());
+    return new Output(target, options.sha256 ? createHash("sha256") : undefined, gzip);
+  }
+
+  /** Where the output will take as much room as is written to it; otherwise undefined. */
+  get directory(): string | undefined {
+    return this.target instanceof AtomicFile && !this.gzip ? this.target.directory : undefined;
+  }
+
+  /** Whether `rewriteStart` can be used. */
+  get isRewritable(): boolean {
+    return this.directory !== undefined && !this.hash && !this.recode;
+  }
+
+  refuseTerminal(): void {
+    if (!this.target.isTerminal) return;
+    throw new UsageError(
+      "binary data is not written to a terminal; use -o FILE, or pipe it to xisort convert",
+    );
+  }
+
+  recodeWith(recode: Recoder): void {
+    this.recode = recode;
+  }
+
+  /** The bytes are the caller's again once this resolves. */
+  async write(bytes: Uint8Array): Promise<void> {
+    if (!this.recode && !this.gzip) return this.deliver(bytes);
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+      const piece = bytes.subarray(at, at + PIECE_BYTES);
+      await this.compress(this.recode?.(piece) ?? piece);
+      await noteGarbage(2 * PIECE_BYTES);
+    }
+  }
+
+  async rewriteStart(bytes: Uint8Array): Promise<void> {
+    if (this.target instanceof AtomicFile) await this.target.file.write(bytes, 0);
+  }
+
+  /** Ends the output and does all that can fail slowly. Returns its SHA-256, if that was asked for. */
+  async seal(): Promise<string | undefined> {
+    const { recode, gzip } = this;
+    if (recode) await this.compress(recode(undefined));
+    if (gzip) await new Promise((ended) => gzip.once("end", ended).end());
+    await this.drain();
+    await this.target.seal();
+    return this.hash?.digest("hex");
+  }
+
+  publish(afterwards: () => void = () => {}): void {
+    this.target.publish(afterwards);
+  }
+
+  private async compress(bytes: Uint8Array): Promise<void> {
+    const { gzip } = this;
+    if (!gzip) return this.deliver(bytes);
+    await new Promise((written) => gzip.write(bytes, written));
+    await this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    for (const piece of this.compressed.splice(0)) await this.deliver(piece);
+  }
+
+  private async deliver(bytes: Uint8Array): Promise<void> {
+    if (bytes.length === 0) return;
+    this.bytes += bytes.length;
+    const writing = this.target.write(bytes);
+    this.hash?.update(bytes);
+    await writing;
+  }
+}

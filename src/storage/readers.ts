@@ -1,0 +1,164 @@
+import type { Socket } from "node:net";
+import { EnvironmentError, InputError, XisortError } from "../errors.js";
+import { messageOf } from "../wording.js";
+import { copyBytes, noteGarbage, PIECE_BYTES } from "./bytes.js";
+import { type File, failure, type Stats, statOf } from "./disk.js";
+
+export interface ByteReader {
+  /** Reads at least one byte, or none at the end. */
+  read(into: Uint8Array): Promise<number>;
+  /** Skips without reading, where that is possible. */
+  seek?(bytes: number): void;
+  close(): Promise<void>;
+}
+
+/** Reads a file or a device. Standard input is read from wherever the shell left it. */
+export function fileReader(file: File, isSeekable: boolean): ByteReader {
+  let position = 0;
+  let opened: Stats | undefined;
+  const assertUnchanged = (): void => {
+    const now = statOf(file);
+    opened ??= now;
+    if (now.isFile() && (now.size !== opened.size || now.mtimeNs !== opened.mtimeNs)) {
+      throw new EnvironmentError(
+        `${file.name} changed while it was being read; run again when its writer is done`,
+      );
+    }
+  };
+  const skip = (bytes: number): void => {
+    position += bytes;
+  };
+  return {
+    async read(into) {
+      if (!opened) assertUnchanged();
+      const read = await file.read(into, isSeekable ? position : null);
+      assertUnchanged();
+      skip(read);
+      return read;
+    },
+    seek: isSeekable ? skip : undefined,
+    close: () => file.close(),
+  };
+}
+
+/** Serves reads from pieces that something else produces. */
+function pieceReader(next: () => Promise<Uint8Array | undefined>, close: () => Promise<void>): ByteReader {
+  let piece: Uint8Array | undefined = new Uint8Array();
+  return {
+    async read(into) {
+      while (piece?.length === 0) piece = await next();
+      if (!piece) return 0;
+      const taken = piece.subarray(0, into.length);
+      copyBytes(into, taken);
+      piece = piece.subarray(taken.length);
+      return taken.length;
+    },
+    close,
+  };
+}
+
+/**
+ * Reads a pipe, socket or terminal through the event loop. A blocking read could not be interrupted,
+ * and would keep the process from exiting.
+ */
+export async function pipeReader(fd: number, name: string, isTerminal: boolean): Promise<ByteReader> {
+  const buffer = Buffer.allocUnsafeSlow(PIECE_BYTES);
+  let settle = (_outcome: Uint8Array | Error | undefined): void => {};
+  let ending: { outcome: Error | undefined } | undefined;
+  const onread = {
+    buffer,
+    callback(bytes: number): boolean {
+      settle(buffer.subarray(0, bytes));
+      return false;
+    },
+  };
+  const options = { fd, readable: true, writable: false, manualStart: true, onread };
+  const socket: Socket = isTerminal
+    ? new (await import("node:tty")).ReadStream(fd, options)
+    : new (await import("node:net")).Socket(options);
+  const end = (outcome: Error | undefined): void => {
+    ending ??= { outcome };
+    settle(ending.outcome);
+  };
+  socket.on("end", () => end(undefined));
+  socket.on("error", (error) => end(failure(`read ${name}`, error)));
+  socket.on("close", () => end(new EnvironmentError(`cannot read ${name}: it was closed`)));
+
+  const next = (): Promise<Uint8Array | undefined> =>
+    new Promise((resolve, reject) => {
+      settle = (outcome) => (outcome instanceof Error ? reject(outcome) : resolve(outcome));
+      if (ending) settle(ending.outcome);
+      else socket.resume();
+    });
+  return pieceReader(next, async () => void socket.destroy());
+}
+
+/** Turns a stream into another piece by piece; `undefined` marks its end. Pieces may split a character. */
+export type Recoder = (piece: Uint8Array | undefined) => Uint8Array;
+
+export function recodingReader(source: ByteReader, recode: Recoder): ByteReader {
+  const buffer = Buffer.allocUnsafeSlow(PIECE_BYTES);
+  let hasEnded = false;
+  const next = async (): Promise<Uint8Array | undefined> => {
+    if (hasEnded) return undefined;
+    const read = await source.read(buffer);
+    hasEnded = read === 0;
+    await noteGarbage(2 * read);
+    return recode(hasEnded ? undefined : buffer.subarray(0, read));
+  };
+  return pieceReader(next, () => source.close());
+}
+
+export async function gunzipReader(source: ByteReader, name: string): Promise<ByteReader> {
+  const gunzip = (await import("node:zlib")).createGunzip({ chunkSize: 4 * PIECE_BYTES });
+  const pieces: AsyncIterator<Buffer> = gunzip[Symbol.asyncIterator]();
+  const feed = async (): Promise<void> => {
+    const buffer = Buffer.allocUnsafeSlow(4 * PIECE_BYTES);
+    for (
+      let read = await source.read(buffer);
+      read > 0 && !gunzip.destroyed;
+      read = await source.read(buffer)
+    ) {
+      await new Promise((written) => gunzip.write(buffer.subarray(0, read), written));
+    }
+    gunzip.end();
+  };
+  // The iterator reports the error; without a listener, one that comes before the first read would be fatal.
+  gunzip.on("error", () => {});
+  feed().catch((error: Error) => gunzip.destroy(error));
+
+  const next = async (): Promise<Uint8Array | undefined> => {
+    try {
+      const { value } = await pieces.next();
+      await noteGarbage(2 * (value?.length ?? 0));
+      return value;
+    } catch (cause) {
+      if (cause instanceof XisortError) throw cause;
+      throw new InputError(`damaged gzip data (${messageOf(cause)}); in ${name}; test it with gzip -t`, {
+        cause,
+      });
+    }
+  };
+  return pieceReader(next, () => {
+    gunzip.destroy();
+    return source.close();
+  });
+}
+
+const GZIP_MAGIC = Buffer.from([0x1f, 0x8b, 0x08]);
+
+/** A header and a trailer. */
+const MIN_GZIP_BYTES = 18;
+
+/** One raw file in 16 million begins like gzip, so without the name the first bytes must also inflate. */
+export async function isGzip(head: Buffer, hasGzipName: boolean): Promise<boolean> {
+  if (!head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC)) return false;
+  if (hasGzipName) return true;
+  const zlib = await import("node:zlib");
+  try {
+    zlib.gunzipSync(head, { finishFlush: zlib.constants.Z_SYNC_FLUSH });
+    return head.length >= MIN_GZIP_BYTES;
+  } catch {
+    return false;
+  }
+}
