@@ -1,0 +1,83 @@
+import { InputError, UsageError } from "../errors.js";
+import type { Format, OrderOptions } from "../options.js";
+import type { Input } from "../storage/input.js";
+import { flagOf } from "../wording.js";
+import type { Dataset, Source } from "./dataset.js";
+import { openBinary } from "./fixed/binary.js";
+import { openNpy } from "./npy/array.js";
+import { type Content, formatOfName, isText, sniff } from "./sniff.js";
+import { openTable } from "./text/table.js";
+
+const TEXT_OPTIONS = ["delimiter", "header", "skipLines", "encoding", "decimalComma", "dateOrder"] as const;
+
+function textOptionIn(options: OrderOptions): string | undefined {
+  const name = TEXT_OPTIONS.find((option) => options[option] !== undefined);
+  return name && flagOf(name);
+}
+
+/** The contract's order: --format, the binary options, the magic string, the extension, the first bytes. */
+async function chooseFormat(inputs: readonly Input[], options: OrderOptions): Promise<Format> {
+  if (options.format) return options.format;
+  if (options.type || options.recordSize) return "binary";
+  for (const input of inputs) {
+    const content = await sniff(input);
+    const named = formatOfName(input.path);
+    if (content === "npy") return "npy";
+    if (named) return named;
+    if (content !== "empty") return content === "text" || textOptionIn(options) ? "lines" : "binary";
+  }
+  return "lines";
+}
+
+/** Holds each input to the format, since reading one as another would sort garbage without a word. */
+async function vet(input: Input, format: Format, options: OrderOptions): Promise<void> {
+  if (options.format === "binary") return;
+  const content: Content = await sniff(input);
+  const refusal = (what: string, advice: string): InputError =>
+    new InputError(
+      `${input.name} ${what}, but is being read as ${isText(format) ? "text" : "raw binary"}; ${advice}`,
+    );
+  if (content === "npy")
+    throw refusal(
+      "is a .npy file",
+      "leave out --format, --type and --record-size, and give inputs of one format",
+    );
+  // Records are often text of a fixed width, as in the Sort Benchmark.
+  if (content === "text" && format === "binary" && !options.recordSize) {
+    throw refusal(
+      "looks like text",
+      "give --format lines or --format csv, or --format binary if it is binary after all",
+    );
+  }
+  const isDeclaredText =
+    options.format || textOptionIn(options) || isText(formatOfName(input.path) ?? "binary");
+  if (content === "binary" && isText(format) && !isDeclaredText) {
+    throw refusal("looks like binary data", "give inputs of one format, or --format if it is text after all");
+  }
+}
+
+/** Detects the format and whatever else the options leave open. Reads only the start of the inputs. */
+export async function openDataset(
+  inputs: readonly [Input, ...Input[]],
+  options: OrderOptions,
+): Promise<Dataset> {
+  const format = await chooseFormat(inputs, options);
+  const vetInput = (input: Input): Promise<void> => vet(input, format, options);
+  if (isText(format)) {
+    if (options.type || options.recordSize)
+      throw new UsageError("--type and --record-size are for binary input; for text write -k COLUMN:TYPE");
+    return openTable(inputs, format, options, vetInput);
+  }
+  const textOption = textOptionIn(options);
+  if (textOption)
+    throw new UsageError(
+      `${textOption} is for text, but ${inputs[0].name} is read as ${format}; leave it out, or give --format`,
+    );
+  const dataset = format === "npy" ? await openNpy(inputs, options) : openBinary(inputs, options, vetInput);
+  return { ...dataset, sources: dataset.sources.map(beginningOnce) };
+}
+
+function beginningOnce(source: Source): Source {
+  let place: ReturnType<Source["begin"]> | undefined;
+  return { ...source, begin: () => (place ??= source.begin()) };
+}

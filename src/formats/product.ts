@@ -1,0 +1,55 @@
+import { UsageError } from "../errors.js";
+import { PAYLOAD_INDEX, PAYLOAD_INDEX_LINE, PAYLOAD_RECORD } from "../kernel/constants.js";
+import type { Format, SortOptions } from "../options.js";
+import { showPath } from "../wording.js";
+import type { Dataset } from "./dataset.js";
+import { writeHeader } from "./npy/header.js";
+import { foreignExtensionOf, formatOfName, isText } from "./sniff.js";
+
+/** What a command writes around its records. */
+export type Envelope = Pick<Dataset, "format" | "header" | "headerHoldsCount" | "createEncoder">;
+
+/** What a sort writes: the records in the input's format, or their indices. */
+export interface Product extends Envelope {
+  /** A PAYLOAD_ constant. */
+  payload: number;
+}
+
+export function bareEnvelope(format: Format): Envelope {
+  return { format, header: () => new Uint8Array(), headerHoldsCount: false };
+}
+
+export function npyEnvelope(typestr: string): Envelope {
+  return { format: "npy", header: (records) => writeHeader(`'${typestr}'`, records), headerHoldsCount: true };
+}
+
+function familyOf(format: Format): string {
+  return isText(format) ? "text" : format === "npy" ? ".npy" : "raw binary";
+}
+
+/** A name that promises another format would mislead whoever opens the file next. */
+export function assertNameFits(output: string | undefined, format: Format, advice: string): void {
+  const named = formatOfName(output);
+  const promised =
+    foreignExtensionOf(output) ?? (named && familyOf(named) !== familyOf(format) && familyOf(named));
+  if (!promised) return;
+  throw new UsageError(
+    `the output would be ${familyOf(format)}, but its name says ${promised}; ${showPath(output ?? "")}; ${advice}`,
+  );
+}
+
+export function productOf(dataset: Dataset, options: SortOptions): Product {
+  const { format } = dataset;
+  let product: Product = { ...dataset, payload: PAYLOAD_RECORD };
+  if (options.indices && (format === "npy" || formatOfName(options.output) === "npy")) {
+    product = { ...npyEnvelope("<i8"), payload: PAYLOAD_INDEX };
+  } else if (options.indices) {
+    product = { ...bareEnvelope(format), payload: isText(format) ? PAYLOAD_INDEX_LINE : PAYLOAD_INDEX };
+  }
+  assertNameFits(
+    options.output,
+    product.format,
+    "choose another name, and change formats with xisort convert",
+  );
+  return product;
+}

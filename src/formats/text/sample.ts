@@ -1,0 +1,161 @@
+import { createKernelMemory, KERNEL_BASE, Kernel } from "../../kernel/kernel.js";
+import {
+  CELL_INVALID,
+  CELL_MISSING,
+  KEY_NUMBER,
+  KEY_TIME,
+  MARK_UNKNOWN,
+  MAX_COLUMNS,
+  ORDER_UNKNOWN,
+  QUOTE_FINE,
+} from "../../kernel/text-constants.js";
+import { copyBytes } from "../../storage/bytes.js";
+import type { Input } from "../../storage/input.js";
+import type { Encoding } from "./encoding.js";
+import { quoteFault } from "./faults.js";
+import { endOfRows } from "./reader.js";
+
+/** A sample begins at the first size and grows fourfold up to the second. Neither depends on --mem. */
+const FIRST_SAMPLE_BYTES = 64 << 10;
+const MAX_SAMPLE_BYTES = 4 << 20;
+
+/** No name is longer, and a message shows less. */
+const MAX_DECODED_BYTES = 1024;
+
+export type CellKind = "missing" | "number" | "time" | "text";
+
+/** A row of the sample. The addresses are the kernel's. */
+export interface Row {
+  start: number;
+  end: number;
+  line: number;
+  lineCount: number;
+  cellCount: number;
+}
+
+/** The first rows of one input at a time, cut and parsed by the very kernels that will sort them. */
+export class Sample {
+  rows: Row[] = [];
+  /** Whether the rows are all that the input has left. */
+  isWhole: boolean = false;
+  private readonly kernel: Kernel = new Kernel(createKernelMemory(MAX_SAMPLE_BYTES));
+  private readonly encoding: Encoding;
+  private loadedBytes: number = 0;
+  private splitRow: Row | undefined;
+
+  constructor(encoding: Encoding) {
+    this.encoding = encoding;
+  }
+
+  /** Takes up to `rowCount` rows from the input's position, which is on line `firstLine`. Consumes nothing. */
+  async load(input: Input, delimiter: number, rowCount: number, firstLine: number): Promise<Row[]> {
+    const { exports, bytes } = this.kernel;
+    exports.setDialect(delimiter, MAX_COLUMNS);
+    for (let size = FIRST_SAMPLE_BYTES; ; size *= 4) {
+      const head = await input.peek(size);
+      copyBytes(bytes.subarray(KERNEL_BASE), head);
+      this.loadedBytes = head.length;
+      const hasEnded = head.length < size;
+      const cut = (lineEnd: string | undefined): number =>
+        exports.cutRows(KERNEL_BASE, endOfRows(bytes, KERNEL_BASE, KERNEL_BASE + head.length, lineEnd));
+      cut(hasEnded ? "\n" : undefined);
+      if (!hasEnded && exports.cutRowCount() < rowCount && size < MAX_SAMPLE_BYTES) continue;
+      // Of a row longer than any sample, the start must do.
+      if (exports.cutRowCount() === 0) cut("\n");
+      this.isWhole = hasEnded && exports.cutRowCount() <= rowCount;
+      this.rows = this.listRows(Math.min(exports.cutRowCount(), rowCount), firstLine);
+      return this.rows;
+    }
+  }
+
+  /** For when a bad quote in the first row has left the sample without any. */
+  assertHasRows(name: string, firstLine: number): void {
+    const state = this.kernel.exports.cutQuoteState();
+    if (this.rows.length === 0 && state !== QUOTE_FINE) throw quoteFault(state, `${name}, line ${firstLine}`);
+  }
+
+  /** The bytes from the sample's start to the row's end. One more than the input has, if that ends without a line end. */
+  bytesThrough(row: Row | undefined): number {
+    return row ? row.end - KERNEL_BASE : 0;
+  }
+
+  /** Undefined if the first row has none of its own. */
+  firstLineEnd(): string | undefined {
+    const [row] = this.rows;
+    if (!row || this.bytesThrough(row) > this.loadedBytes) return undefined;
+    return /\r?\n$|\r$/.exec(
+      this.kernel.bytes.toString("latin1", Math.max(row.start, row.end - 2), row.end),
+    )?.[0];
+  }
+
+  /** The row as it is written, without its line end. */
+  textOfRow(row: Row): string {
+    return this.decode(row.start, row.end).replace(/[\r\n]+$/, "");
+  }
+
+  /** The cell without its quotes. */
+  text(row: Row, column: number): string {
+    const { exports } = this.kernel;
+    this.find(row, column);
+    const written = this.decode(exports.foundCellStart(), exports.foundCellEnd());
+    const isQuoted = written.length >= 2 && written.startsWith('"') && written.endsWith('"');
+    return isQuoted ? written.slice(1, -1).replaceAll('""', '"') : written;
+  }
+
+  texts(row: Row): string[] {
+    return Array.from({ length: row.cellCount }, (_, column) => this.text(row, column));
+  }
+
+  /** The CELL_ outcome of reading the cell as a KEY_ type in a style. */
+  read(row: Row, column: number, type: number, style: number): number {
+    this.find(row, column);
+    return this.kernel.exports.readCell(type, style);
+  }
+
+  /** What the cell is in any style. */
+  kind(row: Row, column: number): CellKind {
+    const asNumber = this.read(row, column, KEY_NUMBER, MARK_UNKNOWN);
+    if (asNumber === CELL_MISSING) return "missing";
+    if (asNumber !== CELL_INVALID) return "number";
+    return this.read(row, column, KEY_TIME, ORDER_UNKNOWN) === CELL_INVALID ? "text" : "time";
+  }
+
+  isValue(row: Row, column: number): boolean {
+    return ["number", "time"].includes(this.kind(row, column));
+  }
+
+  private listRows(count: number, firstLine: number): Row[] {
+    const { exports } = this.kernel;
+    const rows: Row[] = [];
+    for (let start = KERNEL_BASE, line = firstLine; rows.length < count; ) {
+      const end = exports.splitRow(start);
+      const lineCount = exports.countLineEnds(start, end);
+      rows.push({ start, end, line, lineCount, cellCount: exports.cellCount() });
+      line += lineCount;
+      start = end;
+    }
+    this.splitRow = undefined;
+    return rows;
+  }
+
+  private find(row: Row, column: number): void {
+    if (this.splitRow !== row) this.kernel.exports.splitRow(row.start);
+    this.splitRow = row;
+    this.kernel.exports.findCell(column);
+  }
+
+  private decode(start: number, end: number): string {
+    return this.encoding.decode(this.kernel.bytes.subarray(start, Math.min(end, start + MAX_DECODED_BYTES)));
+  }
+}
+
+/** The value that occurs most often; of several, the greatest. */
+export function commonest(values: readonly number[]): number {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return (
+    [...counts].sort(
+      ([left, leftCount], [right, rightCount]) => rightCount - leftCount || right - left,
+    )[0]?.[0] ?? 0
+  );
+}
