@@ -1,0 +1,35 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { type GenerateOptions, generateFile, KINDS } from "../engine/generate-file.js";
+import { addExamples, addOutputFlags, addTalkFlags, parseCount } from "./flags.js";
+import { Invocation, type TalkFlags } from "./invocation.js";
+
+export function parseSeed(text: string): bigint {
+  if (!/^\d+$/.test(text) || BigInt(text) >= 2n ** 64n)
+    throw new InvalidArgumentError("Give a whole number below 2^64.");
+  return BigInt(text);
+}
+
+function runGen(
+  kind: string,
+  flags: Partial<GenerateOptions> & { count: number } & TalkFlags,
+): Promise<void> {
+  return Invocation.run(flags, async ({ observers }) => {
+    await generateFile({ seed: 0n, ...flags, ...observers, kind });
+    return 0;
+  });
+}
+
+export function addGenCommand(program: Command): void {
+  const command = program
+    .command("gen")
+    .description("write test data, the same bytes on every platform")
+    .argument("<kind>", KINDS.join(", "))
+    .requiredOption("--count <records>", "how many; 1e8 works", parseCount)
+    .option("--seed <number>", "default: 0", parseSeed)
+    .action(runGen);
+  for (const addFlags of [addOutputFlags, addTalkFlags]) addFlags(command);
+  addExamples(command, [
+    "xisort gen normal --count 1e8 --seed 1 -o input.bin",
+    "xisort gen trades --count 10",
+  ]);
+}

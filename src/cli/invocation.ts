@@ -1,0 +1,117 @@
+import { constants } from "node:os";
+import { AbortError, ClosedPipeError, EnvironmentError, XisortError } from "../errors.js";
+import type { Observers } from "../options.js";
+import { Scope } from "../scope.js";
+import { Output } from "../storage/output.js";
+import { messageOf } from "../wording.js";
+import { Log, type LogFlags } from "./log.js";
+import { ProgressBar } from "./progress.js";
+
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** Partial files are gone the moment a signal arrives. This is how long the rest of the cleanup may take. */
+const GRACE_MILLISECONDS = 500;
+
+export interface TalkFlags extends LogFlags {
+  progress?: boolean;
+}
+
+export function exitCodeOf(signal: NodeJS.Signals): number {
+  return 128 + constants.signals[signal];
+}
+
+/** One run of a command: its signals, its progress bar, its log and its exit code. */
+export class Invocation {
+  readonly log: Log;
+  /** For the library. */
+  readonly observers: Required<Observers>;
+  private readonly bar: ProgressBar | undefined;
+  private readonly controller: AbortController = new AbortController();
+  private stoppedBy: NodeJS.Signals | undefined;
+  private isSettled: boolean = false;
+  private phase: string | undefined;
+
+  private constructor(flags: TalkFlags) {
+    this.log = new Log(flags);
+    this.bar = (flags.progress ?? !flags.quiet) ? new ProgressBar(flags.progress === true) : undefined;
+    this.observers = {
+      signal: this.controller.signal,
+      onWarning: (message) => this.say(() => this.log.warn(message)),
+      onProgress: (progress) => {
+        const { phase, totalBytes } = progress;
+        if (phase !== this.phase) this.say(() => this.log.debug(phase, { totalBytes }));
+        this.phase = phase;
+        this.bar?.update(progress);
+      },
+    };
+  }
+
+  /** `work` resolves to the exit code. */
+  static async run(flags: TalkFlags, work: (invocation: Invocation) => Promise<number>): Promise<void> {
+    const invocation = new Invocation(flags);
+    for (const signal of STOP_SIGNALS) process.on(signal, () => invocation.stop(signal));
+    // Even a fault of ours must undo partial files and print one line.
+    process.on("uncaughtException", (error) => invocation.abandon(error));
+    // With nothing left to wait for, Node would exit with 0 whether or not the work is done.
+    process.once("beforeExit", () => invocation.abandon(new Error("the work stalled")));
+    try {
+      const exitCode = await work(invocation);
+      invocation.settle(exitCode);
+    } catch (error) {
+      invocation.fail(error);
+    }
+  }
+
+  /** Ends the progress bar, and writes a result to standard output. */
+  async print(text: string): Promise<void> {
+    this.bar?.stop();
+    await Scope.run(this.controller.signal, async (scope) => {
+      const output = await Output.open({}, scope);
+      await output.write(Buffer.from(text));
+      await output.seal();
+    });
+  }
+
+  /** Prints without garbling the progress bar. */
+  say(print: () => void): void {
+    if (this.bar) this.bar.interrupt(print);
+    else print();
+  }
+
+  private settle(exitCode: number): void {
+    this.bar?.stop();
+    this.isSettled = true;
+    process.exitCode = exitCode;
+  }
+
+  private fail(error: unknown): void {
+    if (this.isSettled) return;
+    const known =
+      error instanceof XisortError
+        ? error
+        : new EnvironmentError(`unexpected failure: ${messageOf(error)}; please report it`);
+    const signal = known instanceof AbortError ? this.stoppedBy : undefined;
+    this.settle(signal ? exitCodeOf(signal) : known.exitCode);
+    if (!(known instanceof ClosedPipeError))
+      this.log.error(signal ? `stopped by ${signal} before the work was complete` : known.message);
+  }
+
+  private stop(signal: NodeJS.Signals): void {
+    this.stoppedBy ??= signal;
+    this.abortSoon();
+  }
+
+  private abandon(error: unknown): void {
+    if (this.isSettled) return;
+    this.fail(error);
+    this.abortSoon();
+  }
+
+  private abortSoon(): void {
+    this.controller.abort();
+    setTimeout(() => {
+      this.fail(new AbortError("the work was aborted"));
+      process.exit();
+    }, GRACE_MILLISECONDS).unref();
+  }
+}

@@ -1,0 +1,50 @@
+import type { Command } from "commander";
+import { sortFile } from "../engine/sort-file.js";
+import type { SortOptions } from "../options.js";
+import type { Report } from "../report.js";
+import {
+  addExamples,
+  addInputFlags,
+  addOrderFlags,
+  addOutputFlags,
+  addResourceFlags,
+  addTalkFlags,
+} from "./flags.js";
+import { Invocation, type TalkFlags } from "./invocation.js";
+
+/** `merge` takes the same. */
+export function addSortFlags(command: Command): void {
+  addOutputFlags(command);
+  command
+    .option("-u, --unique", "keep the first record of each key")
+    .option("--indices", "write the stable permutation, from 0, instead of the data")
+    .option("--report <file>", "write a JSON receipt with the output's SHA-256");
+  for (const addFlags of [addOrderFlags, addInputFlags, addResourceFlags, addTalkFlags]) addFlags(command);
+}
+
+export function runSort<Flags extends SortOptions & TalkFlags>(
+  order: (options: Flags) => Promise<Report>,
+  inputs: string[],
+  flags: Flags,
+): Promise<void> {
+  return Invocation.run(flags, async ({ observers, log }) => {
+    log.info("started", { inputs: inputs.length });
+    log.info("done", await order({ ...flags, ...observers, inputs, sha256: flags.report !== undefined }));
+    return 0;
+  });
+}
+
+export function addSortCommand(program: Command): void {
+  const command = program
+    .command("sort")
+    .description("sort files or standard input")
+    .argument("[input...]", 'files, taken as one; none or "-" is standard input')
+    .action((inputs: string[], flags: SortOptions & TalkFlags) => runSort(sortFile, inputs, flags));
+  addSortFlags(command);
+  addExamples(command, [
+    "xisort sort input.bin -o out.bin --mem 16G",
+    "zcat trades.csv.gz | xisort sort -k symbol -k price:desc --mem 1G | head",
+    "xisort sort messages.bin --record-size 64 -k 8:f64 -o sorted.bin",
+    "xisort sort prices.npy --indices -o order.npy",
+  ]);
+}

@@ -1,0 +1,114 @@
+// The library's synchronous functions: one lane, driven from the calling thread.
+
+import { types } from "node:util";
+import { UsageError } from "../errors.js";
+import type { FixedLayout } from "../formats/fixed/layout.js";
+import { PAYLOAD_INDEX, PAYLOAD_RECORD } from "../kernel/constants.js";
+import { createKernelMemory, Kernel } from "../kernel/kernel.js";
+import type { NumberKind } from "../order/key-transform.js";
+import { copyBytes } from "../storage/bytes.js";
+import { bareValueBytes } from "./engine.js";
+import { LaneJobs } from "./jobs.js";
+import { regionsOf } from "./regions.js";
+import { type Cursor, cursorOf } from "./run.js";
+
+export type NumberArray =
+  | Float64Array
+  | Float32Array
+  | BigInt64Array
+  | BigUint64Array
+  | Int32Array
+  | Uint32Array
+  | Int16Array
+  | Uint16Array
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray;
+
+/** Takes 16 million values in one batch, and a block of each run of the longest typed array. */
+const WINDOW_BYTES = 128 << 20;
+
+/** Fresh memory costs more than a sort, so calls share one, until the collector wants it. */
+let spareKernel: WeakRef<Kernel> | undefined;
+
+function takeKernel(): Kernel {
+  const kernel =
+    spareKernel?.deref() ?? new Kernel(createKernelMemory(regionsOf(WINDOW_BYTES, undefined).totalBytes));
+  spareKernel = new WeakRef(kernel);
+  return kernel;
+}
+
+export function layoutOfArray(array: NumberArray): FixedLayout {
+  const name = types.isTypedArray(array) ? array[Symbol.toStringTag] : "";
+  if (!/^(Float(32|64)|(Big)?(Int|Uint))/.test(name))
+    throw new UsageError("expected a typed array, such as a Float64Array");
+  const kind: NumberKind = name.startsWith("Float") ? "float" : name.includes("Uint") ? "unsigned" : "signed";
+  const bytes = array.BYTES_PER_ELEMENT;
+  const keys = [{ offset: 0, type: { kind, bytes, bigEndian: false }, descending: false }];
+  return { kind: "fixed", recordBytes: bytes, keys, nans: "total", missing: "last" };
+}
+
+/** Hands the sorted payloads to `take` piece by piece, and only after all of the array has been read. */
+function orderArray(array: NumberArray, payload: number, take: (piece: Uint8Array) => void): void {
+  const layout = layoutOfArray(array);
+  const valueBytes = bareValueBytes({ layout, payload });
+  const regions = regionsOf(WINDOW_BYTES, valueBytes);
+  const kernel = takeKernel();
+  const jobs = new LaneJobs(kernel, {
+    layout,
+    payload,
+    regions,
+    isBare: valueBytes !== undefined,
+    isUnique: false,
+    mayDistribute: true,
+  });
+  const front = kernel.bytes.subarray(regions.front);
+  const place = { name: "the array", record: 0, line: 0, byte: 0 };
+  const step = valueBytes ? regions.maxChunkBytes / valueBytes : regions.maxRecords;
+
+  let cursors: Cursor[] = [];
+  for (let first = 0; first < array.length; first += step) {
+    const piece = array.subarray(first, first + step);
+    copyBytes(front, new Uint8Array(piece.buffer, piece.byteOffset, piece.byteLength));
+    const { runBytes } = jobs.loadBatch(
+      { bytes: piece.byteLength, place, firstIndex: first },
+      { bytes: 0, records: 0 },
+      { sort: true },
+    );
+    if (array.length <= step) take(front.subarray(0, jobs.emitBatch("payloads").bytes));
+    else {
+      const extent = { volume: new SharedArrayBuffer(runBytes), start: 0, end: runBytes };
+      cursors.push(cursorOf({ ...extent, ...jobs.storeBatch(extent) }));
+    }
+  }
+  while (cursors.some((cursor) => cursor.records > 0)) {
+    cursors = jobs.loadSlice(cursors, WINDOW_BYTES).cursors;
+    take(front.subarray(0, jobs.mergeSlice("payloads", undefined).bytes));
+  }
+}
+
+/** Sorts in place and returns the array. Floats go in IEEE 754 totalOrder, and keep their bits. */
+export function sort<Numbers extends NumberArray>(array: Numbers): Numbers {
+  let offset = 0;
+  orderArray(array, PAYLOAD_RECORD, (piece) => {
+    copyBytes(new Uint8Array(array.buffer, array.byteOffset + offset, piece.length), piece);
+    offset += piece.length;
+  });
+  return array;
+}
+
+/** The stable permutation that sorts the array, which is left as it is. */
+export function argsort(array: NumberArray): Uint32Array {
+  const permutation = new Uint32Array(array?.length);
+  let position = 0;
+  orderArray(array, PAYLOAD_INDEX, (piece) => {
+    // Indices come as 64-bit words, and a typed array is too short to need their upper halves.
+    const halves = new Uint32Array(
+      piece.buffer,
+      piece.byteOffset,
+      piece.length / Uint32Array.BYTES_PER_ELEMENT,
+    );
+    for (let low = 0; low < halves.length; low += 2) permutation[position++] = halves[low] as number;
+  });
+  return permutation;
+}

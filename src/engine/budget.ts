@@ -1,0 +1,99 @@
+import { BLOCK_BYTES } from "../kernel/constants.js";
+import { laneFactor, MAX_WINDOW_BYTES } from "./regions.js";
+import { MIN_MEMORY_BYTES, type Settings } from "./settings.js";
+
+const MEBIBYTE = 1 << 20;
+const PAGE_BYTES = 4096;
+
+/** Node itself is 45 MiB; the rest covers its heap, the samples of text, streams and the list of runs. */
+const PROCESS_BYTES = 66 * MEBIBYTE;
+
+/** A worker's isolate and young generation, and the kernels' tables. */
+const THREAD_BYTES = 14 * MEBIBYTE;
+
+/** Still takes a row of 1 MiB that is all key. */
+const MIN_LANE_BYTES = 16 * MEBIBYTE;
+
+/** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
+const LONG_ROW_SHARE = 1 / 16;
+
+/** A worker needs four descriptors and a spill file; the process needs two dozen. */
+const FILES_PER_THREAD = 6;
+const PROCESS_FILES = 32;
+
+/** Under `ulimit -v`: what Node reserves for itself, and for each worker's code, stack and malloc arena. */
+const PROCESS_ADDRESS_BYTES = 1536 * MEBIBYTE;
+const THREAD_ADDRESS_BYTES = 256 * MEBIBYTE;
+
+/** An input below this is done before a worker has started. */
+const INLINE_BYTES = 4 * MEBIBYTE;
+
+/** Below this, messages between threads begin to show. */
+const MIN_CHUNK_BYTES = 4 * MEBIBYTE;
+
+/** A merge reads one block of each run twice for every window. With this many blocks a run, that is little. */
+export const BLOCKS_PER_RUN = 8;
+
+/** One budget owns every large buffer: the lanes' memory and the resident runs. */
+export interface Budget {
+  lanes: number;
+  usesThreads: boolean;
+  windowBytes: number;
+  residentBytes: number;
+  /** How many descriptors are left for inputs. */
+  spareFiles: number;
+}
+
+/**
+ * Larger chunks mean fewer runs and so a smaller merge window. Touching fresh memory costs more than
+ * sorting it, so the best size makes chunk and window equal.
+ */
+export function idealChunkBytes(totalBytes: number): number {
+  return Math.max(Math.ceil(Math.sqrt(totalBytes * BLOCK_BYTES * BLOCKS_PER_RUN)), MIN_CHUNK_BYTES);
+}
+
+export interface Demand {
+  isBare: boolean;
+  /** An estimate of the size of all runs, where the input's is known. */
+  runBytes: number | undefined;
+  isStreamed?: boolean;
+  reservedBytes?: number;
+}
+
+export function planBudget(
+  settings: Settings,
+  { isBare, runBytes, isStreamed, reservedBytes = 0 }: Demand,
+): Budget {
+  const { machine } = settings;
+  const addressRoom = (machine.addressBytes - PROCESS_ADDRESS_BYTES) / 2;
+  const room =
+    Math.max(Math.min(settings.memoryBytes, addressRoom), MIN_MEMORY_BYTES) - PROCESS_BYTES - reservedBytes;
+  const size = runBytes ?? Number.POSITIVE_INFINITY;
+  const limits = [
+    settings.threads,
+    room / (THREAD_BYTES + MIN_LANE_BYTES),
+    (machine.openFiles - PROCESS_FILES) / FILES_PER_THREAD,
+    addressRoom / THREAD_ADDRESS_BYTES,
+    Math.ceil(size / Math.min(MIN_CHUNK_BYTES, settings.maxRunBytes)),
+  ];
+  const lanes = Math.max(Math.floor(Math.min(...limits)), 1);
+
+  const buffers = room - lanes * THREAD_BYTES;
+  const factor = laneFactor(isBare);
+  const fairShare = buffers / lanes;
+  // Of a pipe nothing is known, and a merge of files needs both kinds of memory, so lanes and runs share alike.
+  const wanted = runBytes === undefined || isStreamed ? fairShare / 2 : idealChunkBytes(runBytes) * factor;
+  // Where most will spill anyway, a few resident runs are worth less than room for long rows.
+  const takesAll = settings.isExternal || (!isStreamed && runBytes !== undefined && runBytes > 2 * buffers);
+  const laneBytes = takesAll
+    ? fairShare
+    : Math.min(Math.max(wanted, MIN_LANE_BYTES, LONG_ROW_SHARE * fairShare), fairShare);
+  const windowBytes = Math.min(Math.floor(laneBytes / factor / PAGE_BYTES) * PAGE_BYTES, MAX_WINDOW_BYTES);
+  return {
+    lanes,
+    usesThreads: lanes > 1 || size > INLINE_BYTES,
+    windowBytes,
+    residentBytes: settings.isExternal ? 0 : Math.floor(buffers - lanes * windowBytes * factor),
+    spareFiles: machine.openFiles - PROCESS_FILES - (lanes - 1) * FILES_PER_THREAD,
+  };
+}

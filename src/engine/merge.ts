@@ -1,0 +1,62 @@
+import { BLOCK_BYTES } from "../kernel/constants.js";
+import { BLOCKS_PER_RUN } from "./budget.js";
+import type { Engine } from "./engine.js";
+import type { Form } from "./jobs.js";
+import type { Lane } from "./lane.js";
+import { runPipeline } from "./pipeline.js";
+import type { BlockSummary, Cursor } from "./run.js";
+
+/** Below this, messages between threads begin to show. */
+const MIN_SLICE_BYTES = 4 << 20;
+
+export interface Merging {
+  form: Form;
+  /** Called in order. The bytes are the lane's again once it resolves. */
+  write(bytes: Buffer): Promise<void>;
+  /** Tells how many bytes of the runs are done. */
+  advance(bytes: number): void;
+  /** Before each slice, may replace the cursors that have run dry. */
+  refill?: (lane: Lane, cursors: Cursor[]) => Promise<void>;
+}
+
+export function bytesLeftIn(cursors: readonly Pick<Cursor, "start" | "end">[]): number {
+  return cursors.reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
+/** The second half of a sort: one merge of as many runs as a window takes, given in input order. */
+export async function mergeCursors(
+  engine: Engine,
+  initial: readonly Cursor[],
+  merging: Merging,
+): Promise<BlockSummary> {
+  const summary: BlockSummary = { records: 0, blocks: 0, maxBlockWeight: 0 };
+  const weight = initial.reduce((sum, cursor) => sum + Math.max(cursor.maxBlockWeight, BLOCK_BYTES), 0);
+  const sliceBytes = Math.min(
+    Math.max(weight * BLOCKS_PER_RUN, MIN_SLICE_BYTES),
+    engine.context.settings.maxRunBytes * initial.length,
+  );
+  let cursors = [...initial];
+  let lastKey: Uint8Array | undefined;
+
+  await runPipeline(engine.lanes, {
+    async take(lane) {
+      await merging.refill?.(lane, cursors);
+      if (cursors.every((cursor) => cursor.records === 0)) return undefined;
+      const previousKey = lastKey;
+      const bytesBefore = bytesLeftIn(cursors);
+      ({ cursors, lastKey } = await lane.call("loadSlice", cursors, sliceBytes));
+      return { previousKey, bytesTaken: bytesBefore - bytesLeftIn(cursors) };
+    },
+    async work(lane, { previousKey, bytesTaken }, turn) {
+      const emitted = await lane.call("mergeSlice", merging.form, previousKey);
+      await turn;
+      await merging.write(lane.front.subarray(0, emitted.bytes));
+      engine.ledger.post(emitted);
+      summary.records += emitted.records;
+      summary.blocks += emitted.blocks;
+      summary.maxBlockWeight = Math.max(summary.maxBlockWeight, emitted.maxBlockWeight);
+      merging.advance(bytesTaken);
+    },
+  });
+  return summary;
+}

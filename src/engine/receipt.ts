@@ -1,0 +1,99 @@
+import { resolve } from "node:path";
+import { UsageError } from "../errors.js";
+import type { Format, OrderOptions, SortOptions } from "../options.js";
+import type { Report } from "../report.js";
+import type { Scope } from "../scope.js";
+import { Output } from "../storage/output.js";
+import { isStandardOutput } from "../storage/targets.js";
+import { VERSION } from "../version.js";
+import { showPath } from "../wording.js";
+
+const GIVEN_ONLY = [
+  "numeric",
+  "type",
+  "recordSize",
+  "delimiter",
+  "header",
+  "skipLines",
+  "encoding",
+  "decimalComma",
+  "dateOrder",
+  "format",
+] as const;
+
+type Ordering = Omit<OrderOptions, "key"> &
+  Pick<Report, "key" | "reverse" | "unique" | "indices" | "nans" | "missing" | "invalid">;
+
+/** The options that decide the output, in one spelling. */
+export function orderingOf(options: OrderOptions): Ordering {
+  return {
+    ...Object.fromEntries(
+      GIVEN_ONLY.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]),
+    ),
+    key: [options.key ?? []].flat(),
+    reverse: Boolean(options.reverse),
+    unique: Boolean(options.unique),
+    indices: Boolean(options.indices),
+    nans: options.nans ?? "total",
+    missing: options.missing ?? "last",
+    invalid: options.invalid ?? "error",
+  };
+}
+
+export type WorkDone = Pick<Report, "records" | "runs" | "mergePasses" | "spilledBytes"> & { format: Format };
+
+/** The output of a sort and the report on it, which appear together or not at all. */
+export class Receipt {
+  readonly output: Output;
+  private readonly reportOutput: Output | undefined;
+  private readonly options: SortOptions;
+  private readonly startedAt: number = performance.now();
+
+  private constructor(output: Output, reportOutput: Output | undefined, options: SortOptions) {
+    this.output = output;
+    this.reportOutput = reportOutput;
+    this.options = options;
+  }
+
+  /** Opens both at once, so that a wrong path fails before the work. */
+  static async open(options: SortOptions, scope: Scope): Promise<Receipt> {
+    const { report, output, inputs = [] } = options;
+    const identify = (path: string | undefined): string =>
+      isStandardOutput(path) ? "-" : resolve(path ?? "");
+    if (
+      report !== undefined &&
+      [output, ...inputs.filter((input) => input !== "-")].map(identify).includes(identify(report))
+    ) {
+      throw new UsageError(
+        `the report would overwrite the data; ${showPath(report)}; give --report a file of its own`,
+      );
+    }
+    const opened = await Output.open({ ...options, sha256: options.sha256 ?? true }, scope);
+    const reportOutput =
+      report === undefined
+        ? undefined
+        : await Output.open({ ...options, output: report, sha256: false }, scope);
+    return new Receipt(opened, reportOutput, options);
+  }
+
+  async publish(work: WorkDone): Promise<Report> {
+    const { output, reportOutput } = this;
+    const sha256 = (await output.seal()) ?? null;
+    const { format, records, ...effort } = work;
+    const report: Report = {
+      version: VERSION,
+      records,
+      bytes: output.bytes,
+      sha256,
+      ...effort,
+      peakRssBytes: process.resourceUsage().maxRSS * 1024,
+      seconds: Math.round(performance.now() - this.startedAt) / 1000,
+      ...orderingOf(this.options),
+      format,
+    };
+    await reportOutput?.write(Buffer.from(`${JSON.stringify(report, null, 2)}\n`));
+    await reportOutput?.seal();
+    output.publish(() => reportOutput?.publish());
+    return report;
+  }
+}

@@ -1,0 +1,86 @@
+import {
+  BLOCK_BYTES,
+  BLOCK_HEADER_BYTES,
+  INDEX_BYTES_PER_RECORD,
+  MIN_RECORD_WEIGHT,
+  RECORD_NUMBER_BITS,
+} from "../kernel/constants.js";
+import { KERNEL_BASE } from "../kernel/kernel.js";
+
+const WORD_BYTES = 8;
+
+/** Room for overruns. It is no multiple of a page, or all regions would compete for the same cache sets. */
+const GAP_BYTES = 4096 + 1088;
+
+/** A window of this size holds as many records as a sort word can number. */
+export const MAX_WINDOW_BYTES = MIN_RECORD_WEIGHT * 2 ** RECORD_NUMBER_BITS;
+
+/** Blocks are written out in pieces that are still in the second-level cache. */
+export const STAGING_BYTES = 256 << 10;
+
+/** Of a keyed lane's front, the share that takes input. Records are that much larger once they have keys. */
+const CHUNK_SHARE = 0.55;
+
+/**
+ * How a lane divides its memory: two windows and, for keyed records, an index.
+ *
+ *                     front                          back
+ *     forming runs    the chunk; blocks going out    the batch
+ *     merging         the output                     blocks coming in
+ */
+export interface Regions {
+  windowBytes: number;
+  front: number;
+  back: number;
+  /** Where blocks gather on their way to a run, up to the end of the front. */
+  staging: number;
+  /** The index of keyed records. */
+  addresses: number;
+  words: number;
+  spare: number;
+  maxRecords: number;
+  maxRecordBytes: number;
+  maxChunkBytes: number;
+  /** How much a merge may load. The output, with new block headers, must fit a window too. */
+  mergeBytes: number;
+  /** From KERNEL_BASE. */
+  totalBytes: number;
+}
+
+/** How many bytes of a lane go with each byte of a window. */
+export function laneFactor(isBare: boolean): number {
+  return isBare ? 2 : 2 + INDEX_BYTES_PER_RECORD / MIN_RECORD_WEIGHT;
+}
+
+/** `valueBytes` is the stored size of a bare value, and undefined for keyed records. */
+export function regionsOf(windowBytes: number, valueBytes: number | undefined): Regions {
+  const maxRecords = valueBytes ? 0 : Math.floor(windowBytes / MIN_RECORD_WEIGHT);
+  let top = KERNEL_BASE;
+  const reserve = (bytes: number): number => {
+    const start = top;
+    top += Math.ceil(bytes / 64) * 64 + GAP_BYTES;
+    return start;
+  };
+  const front = reserve(windowBytes);
+  const maxChunkBytes = Math.floor(
+    valueBytes ? (windowBytes / WORD_BYTES) * valueBytes : windowBytes * CHUNK_SHARE,
+  );
+  // A chunk of bare values is one batch, so its room is free again by the time the run is written.
+  const staging = valueBytes ? front : front + maxChunkBytes + GAP_BYTES;
+  return {
+    windowBytes,
+    front,
+    staging,
+    back: reserve(windowBytes),
+    addresses: reserve(maxRecords * (INDEX_BYTES_PER_RECORD - 2 * WORD_BYTES)),
+    words: reserve(maxRecords * WORD_BYTES),
+    spare: reserve(maxRecords * WORD_BYTES),
+    maxRecords,
+    maxRecordBytes: valueBytes
+      ? WORD_BYTES
+      : front + windowBytes - staging - STAGING_BYTES - BLOCK_BYTES - BLOCK_HEADER_BYTES,
+    maxChunkBytes,
+    mergeBytes: Math.floor(windowBytes * (1 - (4 * BLOCK_HEADER_BYTES) / BLOCK_BYTES)),
+    totalBytes: top - KERNEL_BASE,
+  };
+}

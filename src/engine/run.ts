@@ -1,0 +1,63 @@
+import { EnvironmentError } from "../errors.js";
+import {
+  BLOCK_BYTES,
+  BLOCK_BYTES_AT,
+  BLOCK_COUNT_AT,
+  BLOCK_HEADER_BYTES,
+  MIN_RECORD_WEIGHT,
+} from "../kernel/constants.js";
+import { type Extent, isResident, type Volume } from "../storage/run-store.js";
+
+/** What a merge must know of a run's blocks before it reads them. */
+export interface BlockSummary {
+  records: number;
+  blocks: number;
+  /** The most that one block takes of a merge window. */
+  maxBlockWeight: number;
+}
+
+/** Sorted records, as a chain of checksummed blocks. */
+export interface Run extends Extent, BlockSummary {}
+
+/** The part of a run that a merge has yet to take. `start` is the block it goes on with. */
+export interface Cursor extends Extent {
+  /** Items of that block that are not to be taken. */
+  skip: number;
+  records: number;
+  maxBlockWeight: number;
+  /** More will follow these records, so nothing beyond the last of them is final. */
+  continues: boolean;
+}
+
+export function cursorOf(
+  { volume, start, end, records, maxBlockWeight }: Run,
+  continues: boolean = false,
+): Cursor {
+  return { volume, start, end, records, maxBlockWeight, skip: 0, continues };
+}
+
+export interface BlockHeader {
+  bytes: number;
+  count: number;
+  weight: number;
+}
+
+export function readBlockHeader(memory: Buffer, block: number, isBare: boolean): BlockHeader {
+  const bytes = memory.readUInt32LE(block + BLOCK_BYTES_AT);
+  const count = memory.readUInt32LE(block + BLOCK_COUNT_AT);
+  return { bytes, count, weight: isBare ? bytes : Math.max(bytes, count * MIN_RECORD_WEIGHT) };
+}
+
+/** The most that `records` items of `bytes` in all take in blocks, if written in one go. */
+export function framedBytes(bytes: number, records: number): number {
+  const blocks = Math.floor((bytes + records * MIN_RECORD_WEIGHT) / BLOCK_BYTES) + 1;
+  return bytes + blocks * BLOCK_HEADER_BYTES;
+}
+
+export function damagedRun(volume: Volume, position: number): EnvironmentError {
+  return new EnvironmentError(
+    isResident(volume)
+      ? "a run in memory is damaged: its checksum is wrong; check this machine's memory, then run again"
+      : `a spilled run is damaged: its checksum is wrong; ${volume.name}, byte ${position}; check the disk, then run again`,
+  );
+}

@@ -1,0 +1,49 @@
+import type { Format, MissingPlacement, NanPlacement, OrderOptions } from "./options.js";
+
+/** The receipt of a sort or a merge. It also holds every other ordering option that was given. */
+export interface Report extends OrderOptions {
+  /** Of xisort. */
+  version: string;
+  /** Written, headers aside. */
+  records: number;
+  /** Of the output, as written. */
+  bytes: number;
+  /** Of the output, as written. Null if `sha256: false` was given. */
+  sha256: string | null;
+  runs: number;
+  mergePasses: number;
+  spilledBytes: number;
+  peakRssBytes: number;
+  seconds: number;
+  format: Format;
+  key: string[];
+  reverse: boolean;
+  unique: boolean;
+  indices: boolean;
+  nans: NanPlacement;
+  missing: MissingPlacement;
+  invalid: "error" | "missing";
+}
+
+/** The first record that is out of order. */
+export interface Disorder {
+  input: string;
+  /** From 1, headers aside. */
+  record: number;
+  /** From 1. Null for binary input. */
+  line: number | null;
+  /** From 0, after decompression. */
+  byte: number;
+}
+
+export interface CheckReport {
+  /** Sorted and, with `against`, matching. */
+  ok: boolean;
+  sorted: boolean;
+  disorder: Disorder | null;
+  /** Null if the check stopped at the disorder, as it does without `against`. */
+  records: number | null;
+  /** Null without `against`, like the next. */
+  matches: boolean | null;
+  againstRecords: number | null;
+}
