@@ -9,6 +9,12 @@ export function parseCount(text: string): number {
   return count;
 }
 
+export function parseSeed(text: string): bigint {
+  if (!/^\d+$/.test(text) || BigInt(text) >= 2n ** 64n)
+    throw new InvalidArgumentError("Give a whole number below 2^64.");
+  return BigInt(text);
+}
+
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }

@@ -1,13 +1,7 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { type GenerateOptions, generateFile, KINDS } from "../engine/generate-file.js";
-import { addExamples, addOutputFlags, addTalkFlags, parseCount } from "./flags.js";
+import { addExamples, addOutputFlags, addTalkFlags, parseCount, parseSeed } from "./flags.js";
 import { Invocation, type TalkFlags } from "./invocation.js";
-
-export function parseSeed(text: string): bigint {
-  if (!/^\d+$/.test(text) || BigInt(text) >= 2n ** 64n)
-    throw new InvalidArgumentError("Give a whole number below 2^64.");
-  return BigInt(text);
-}
 
 function runGen(
   kind: string,

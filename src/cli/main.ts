@@ -10,8 +10,16 @@ import { printError } from "./log.js";
 import { addMergeCommand } from "./merge.js";
 import { followParent, needsRelaunch, relaunch } from "./relaunch.js";
 import { addSortCommand } from "./sort.js";
+import { addStatsCommand } from "./stats.js";
 
-const COMMANDS = [addSortCommand, addMergeCommand, addCheckCommand, addConvertCommand, addGenCommand];
+const COMMANDS = [
+  addSortCommand,
+  addMergeCommand,
+  addCheckCommand,
+  addStatsCommand,
+  addConvertCommand,
+  addGenCommand,
+];
 
 function createProgram(): Command {
   const program = new Command("xisort")

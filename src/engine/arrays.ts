@@ -8,7 +8,7 @@ import { createKernelMemory, Kernel } from "../kernel/kernel.js";
 import type { NumberKind } from "../order/key-transform.js";
 import { copyBytes } from "../storage/bytes.js";
 import { bareValueBytes } from "./engine.js";
-import { LaneJobs } from "./jobs.js";
+import { type Form, type Inspection, LaneJobs } from "./jobs.js";
 import { regionsOf } from "./regions.js";
 import { type Cursor, cursorOf } from "./run.js";
 
@@ -27,6 +27,9 @@ export type NumberArray =
 
 /** Takes 16 million values in one batch, and a block of each run of the longest typed array. */
 const WINDOW_BYTES = 128 << 20;
+
+/** Fits the third-level cache. */
+const SLICE_BYTES = 8 << 20;
 
 /** Fresh memory costs more than a sort, so calls share one, until the collector wants it. */
 let spareKernel: WeakRef<Kernel> | undefined;
@@ -48,8 +51,17 @@ export function layoutOfArray(array: NumberArray): FixedLayout {
   return { kind: "fixed", recordBytes: bytes, keys, nans: "total", missing: "last" };
 }
 
-/** Hands the sorted payloads to `take` piece by piece, and only after all of the array has been read. */
-function orderArray(array: NumberArray, payload: number, take: (piece: Uint8Array) => void): void {
+export interface ArrayOrdering {
+  /** A PAYLOAD_ constant. */
+  payload: number;
+  form: Form;
+  /** Sees each batch in the array's own order, with its census. */
+  observe?: (inspection: Inspection) => void;
+  /** Gets the result piece by piece, and only after all of the array has been read. */
+  take(piece: Buffer): void;
+}
+
+export function orderArray(array: NumberArray, { payload, form, observe, take }: ArrayOrdering): void {
   const layout = layoutOfArray(array);
   const valueBytes = bareValueBytes({ layout, payload });
   const regions = regionsOf(WINDOW_BYTES, valueBytes);
@@ -70,30 +82,33 @@ function orderArray(array: NumberArray, payload: number, take: (piece: Uint8Arra
   for (let first = 0; first < array.length; first += step) {
     const piece = array.subarray(first, first + step);
     copyBytes(front, new Uint8Array(piece.buffer, piece.byteOffset, piece.byteLength));
-    const { runBytes } = jobs.loadBatch(
+    const { runBytes, inspection } = jobs.loadBatch(
       { bytes: piece.byteLength, place, firstIndex: first },
       { bytes: 0, records: 0 },
-      { sort: true },
+      { sort: true, inspect: observe && "census" },
     );
-    if (array.length <= step) take(front.subarray(0, jobs.emitBatch("payloads").bytes));
+    if (inspection) observe?.(inspection);
+    if (array.length <= step) take(front.subarray(0, jobs.emitBatch(form).bytes));
     else {
       const extent = { volume: new SharedArrayBuffer(runBytes), start: 0, end: runBytes };
       cursors.push(cursorOf({ ...extent, ...jobs.storeBatch(extent) }));
     }
   }
-  while (cursors.some((cursor) => cursor.records > 0)) {
-    cursors = jobs.loadSlice(cursors, WINDOW_BYTES).cursors;
-    take(front.subarray(0, jobs.mergeSlice("payloads", undefined).bytes));
+  for (let previousKey: Uint8Array | undefined; cursors.some((cursor) => cursor.records > 0); ) {
+    const slice = jobs.loadSlice(cursors, SLICE_BYTES, form);
+    take(front.subarray(0, jobs.mergeSlice(form, previousKey).bytes));
+    ({ cursors, lastKey: previousKey } = slice);
   }
 }
 
 /** Sorts in place and returns the array. Floats go in IEEE 754 totalOrder, and keep their bits. */
 export function sort<Numbers extends NumberArray>(array: Numbers): Numbers {
   let offset = 0;
-  orderArray(array, PAYLOAD_RECORD, (piece) => {
+  const take = (piece: Buffer): void => {
     copyBytes(new Uint8Array(array.buffer, array.byteOffset + offset, piece.length), piece);
     offset += piece.length;
-  });
+  };
+  orderArray(array, { payload: PAYLOAD_RECORD, form: "payloads", take });
   return array;
 }
 
@@ -101,7 +116,7 @@ export function sort<Numbers extends NumberArray>(array: Numbers): Numbers {
 export function argsort(array: NumberArray): Uint32Array {
   const permutation = new Uint32Array(array?.length);
   let position = 0;
-  orderArray(array, PAYLOAD_INDEX, (piece) => {
+  const take = (piece: Buffer): void => {
     // Indices come as 64-bit words, and a typed array is too short to need their upper halves.
     const halves = new Uint32Array(
       piece.buffer,
@@ -109,6 +124,7 @@ export function argsort(array: NumberArray): Uint32Array {
       piece.length / Uint32Array.BYTES_PER_ELEMENT,
     );
     for (let low = 0; low < halves.length; low += 2) permutation[position++] = halves[low] as number;
-  });
+  };
+  orderArray(array, { payload: PAYLOAD_INDEX, form: "payloads", take });
   return permutation;
 }

@@ -17,7 +17,7 @@ const MIN_LANE_BYTES = 16 * MEBIBYTE;
 /** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
 const LONG_ROW_SHARE = 1 / 16;
 
-/** A worker needs four descriptors and a spill file; the process needs two dozen. */
+/** A worker needs four descriptors, a memory file and a spill file; the process needs two dozen. */
 const FILES_PER_THREAD = 6;
 const PROCESS_FILES = 32;
 

@@ -36,7 +36,7 @@ export function checkFile(options: CheckOptions): Promise<CheckReport> {
 
     const scan = async (sources: Source[], inspects: boolean): Promise<Tally> => {
       const feed = new ChunkFeed(engine, sources, { advance });
-      const inspect = inspects ? (isStrict ? "strictly" : "weakly") : undefined;
+      const inspect = inspects ? (isStrict ? "strict order" : "order") : undefined;
       let tally = NOTHING;
       await runPipeline(engine.lanes, {
         take: async (lane) => (stopsEarly() ? undefined : feed.next(lane)),

@@ -116,7 +116,7 @@ export function convertFile(options: ConvertOptions): Promise<void> {
     await runPipeline(engine.lanes, {
       take: (lane) => feed.next(lane),
       async work(lane, chunk, turn) {
-        for await (const { read, offset } of batchesOf(lane, chunk, { inspect: "weakly" })) {
+        for await (const { read, offset } of batchesOf(lane, chunk, { inspect: "order" })) {
           for (let first = 0; first < read.records; ) {
             const { next, end } = await lane.call("convertBatch", conversion, chunk, offset, first);
             await turn;

@@ -1,4 +1,3 @@
-import type { Extent } from "../storage/run-store.js";
 import { batchesOf, type ChunkFeed, type SourceChunk } from "./chunks.js";
 import type { Engine } from "./engine.js";
 import type { BatchSteps, Inspection } from "./jobs.js";
@@ -26,9 +25,7 @@ export async function storeChunk(
 ): Promise<Run[]> {
   const runs: Run[] = [];
   for await (const batch of batchesOf(lane, chunk, forming.steps)) {
-    const reserved: Extent = engine.store.reserve(batch.runBytes, lane.index);
-    const { end, ...summary } = await lane.call("storeBatch", reserved);
-    runs.push({ ...engine.store.commit(reserved, end), ...summary });
+    runs.push(await engine.store.put(batch.runBytes, lane.index, (room) => lane.call("storeBatch", room)));
     engine.ledger.post(batch);
     engine.runsFormed++;
     if (!batch.inspection) continue;

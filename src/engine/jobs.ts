@@ -1,9 +1,11 @@
 import { type Conversion, type Converted, writeValues } from "../formats/conversion.js";
 import type { Cut, Layout, Place, RecordReader, Stretch } from "../formats/dataset.js";
+import { firstKeyOf } from "../formats/first-key.js";
 import { FixedReader } from "../formats/fixed/reader.js";
 import { TextReader } from "../formats/text/reader.js";
 import type { Kernel } from "../kernel/kernel.js";
-import { type Extent, writeVolume } from "../storage/run-store.js";
+import { CENSUS_LENGTH } from "../kernel/measure-constants.js";
+import { type Extent, writeVolume } from "../storage/volume.js";
 import { type Regions, STAGING_BYTES } from "./regions.js";
 import { type BlockSummary, type Cursor, framedBytes, readBlockHeader } from "./run.js";
 import { Slice } from "./slice.js";
@@ -40,6 +42,8 @@ export interface Inspection {
   start: Place;
   firstKey: Uint8Array;
   lastKey: Uint8Array;
+  /** The kernel's counts of special first keys. */
+  census: number[] | undefined;
 }
 
 export interface Batch {
@@ -52,13 +56,13 @@ export interface Batch {
 }
 
 export interface BatchSteps {
-  /** With "strictly", equal neighbours count as a descent. */
-  inspect?: "weakly" | "strictly";
+  /** Under "strict order", equal neighbours count as a descent. "census" is "order" and more. */
+  inspect?: "order" | "strict order" | "census";
   sort?: boolean;
 }
 
-/** Blocks for another run, or the records as the user gets them. */
-export type Form = "blocks" | "payloads";
+/** Blocks for another run, the records as the user gets them, or their ranks for measuring. */
+export type Form = "blocks" | "payloads" | "ranks";
 
 /** What lies at the start of the front region. */
 export interface Emitted extends BlockSummary {
@@ -88,6 +92,8 @@ export class LaneJobs {
       regions.maxRecords,
       regions.maxRecordBytes,
     );
+    const { reading, hasTag, bytes, rotation, direction } = firstKeyOf(layout);
+    kernel.exports.setReading(reading, hasTag, bytes, rotation, direction);
     kernel.exports.allowDistribution(setup.mayDistribute);
   }
 
@@ -116,7 +122,7 @@ export class LaneJobs {
     if (reached === from)
       throw this.reader.tooLong({ ...stretch, start: from, place: placeOf(0) }, maxRecordBytes);
 
-    const inspection = steps.inspect && this.inspect(steps.inspect === "strictly", placeOf);
+    const inspection = steps.inspect && this.inspect(steps.inspect, placeOf);
     if (steps.sort) exports.sortBatch();
     const dropped = this.dropDuplicates(undefined);
     const next = { bytes: reached - front, records: offset.records + read.records };
@@ -147,8 +153,12 @@ export class LaneJobs {
     return writeValues(this.kernel, conversion, first, staging, front + windowBytes, placeOf);
   }
 
-  /** Loads the next slice of a merge. Returns what is left, and with -u the slice's last key. */
-  loadSlice(cursors: Cursor[], targetBytes: number): { cursors: Cursor[]; lastKey: Uint8Array | undefined } {
+  /** Loads the next slice of a merge. Returns what is left, and the slice's last key if ties across its edge matter. */
+  loadSlice(
+    cursors: Cursor[],
+    targetBytes: number,
+    form: Form,
+  ): { cursors: Cursor[]; lastKey: Uint8Array | undefined } {
     const { back, mergeBytes } = this.regions;
     const slice = new Slice(
       this.kernel,
@@ -161,7 +171,7 @@ export class LaneJobs {
     this.slice = slice;
     return {
       cursors: slice.cursors,
-      lastKey: this.setup.isUnique && slice.bound ? this.keyOf(slice.bound) : undefined,
+      lastKey: (this.setup.isUnique || form === "ranks") && slice.bound ? this.keyOf(slice.bound) : undefined,
     };
   }
 
@@ -174,19 +184,22 @@ export class LaneJobs {
     this.slice?.fillBatch();
     exports.mergeBatch();
     const dropped = this.dropDuplicates(previousKey);
-    return { ...this.emitBatch(form), dropped };
+    return { ...this.emitBatch(form, previousKey), dropped };
   }
 
   /** Writes the ordered batch at the start of the front region. */
-  emitBatch(form: Form): Emitted {
+  emitBatch(form: Form, previousKey?: Uint8Array): Emitted {
     const { exports } = this.kernel;
     const { front } = this.regions;
     const records = exports.batchCount();
-    let bytes = 0;
-    if (form === "payloads") {
-      bytes = exports.emitPayloads(front) - front;
-      return { records, blocks: 0, maxBlockWeight: 0, bytes, written: this.takeTally(records) };
+    if (form !== "blocks") {
+      const end =
+        form === "ranks"
+          ? exports.emitRanks(front, this.beginsWith(previousKey))
+          : exports.emitPayloads(front);
+      return { records, blocks: 0, maxBlockWeight: 0, bytes: end - front, written: this.takeTally(records) };
     }
+    let bytes = 0;
     const summary = this.emitBlocks(front, Number.POSITIVE_INFINITY, (all) => {
       bytes = all.length;
     });
@@ -207,10 +220,14 @@ export class LaneJobs {
     return new Uint8Array(bytes.subarray(exports.keyOf(item), exports.payloadOf(item)));
   }
 
-  private inspect(isStrict: boolean, placeOf: (position: number) => Place): Inspection {
-    const { exports } = this.kernel;
-    const descents = exports.countDescents(isStrict);
+  private inspect(depth: BatchSteps["inspect"], placeOf: (position: number) => Place): Inspection {
+    const { exports, bytes } = this.kernel;
+    const descents = exports.countDescents(depth === "strict order");
     return {
+      census:
+        depth === "census"
+          ? [...new Float64Array(bytes.buffer, exports.takeCensus(), CENSUS_LENGTH)]
+          : undefined,
       descents,
       firstDescent: descents > 0 ? placeOf(exports.firstDescent()) : undefined,
       start: placeOf(0),
@@ -219,13 +236,15 @@ export class LaneJobs {
     };
   }
 
+  private beginsWith(key: Uint8Array | undefined): boolean {
+    return key !== undefined && Buffer.compare(key, this.keyOf(this.kernel.exports.itemAt(0))) === 0;
+  }
+
   private dropDuplicates(previousKey: Uint8Array | undefined): Tally {
     const { exports } = this.kernel;
     const count = exports.batchCount();
     if (!this.setup.isUnique || count === 0) return NOTHING;
-    exports.dropDuplicates(
-      previousKey !== undefined && Buffer.compare(previousKey, this.keyOf(exports.itemAt(0))) === 0,
-    );
+    exports.dropDuplicates(this.beginsWith(previousKey));
     return this.takeTally(count - exports.batchCount());
   }
 

@@ -24,7 +24,7 @@ function verifying(): Forming {
   let watch = new OrderWatch();
   let watched = 0;
   return {
-    steps: { inspect: "weakly" },
+    steps: { inspect: "order" },
     observe(inspection, source) {
       if (source !== watched) watch = new OrderWatch();
       watched = source;

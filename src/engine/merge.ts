@@ -44,7 +44,7 @@ export async function mergeCursors(
       if (cursors.every((cursor) => cursor.records === 0)) return undefined;
       const previousKey = lastKey;
       const bytesBefore = bytesLeftIn(cursors);
-      ({ cursors, lastKey } = await lane.call("loadSlice", cursors, sliceBytes));
+      ({ cursors, lastKey } = await lane.call("loadSlice", cursors, sliceBytes, merging.form));
       return { previousKey, bytesTaken: bytesBefore - bytesLeftIn(cursors) };
     },
     async work(lane, { previousKey, bytesTaken }, turn) {

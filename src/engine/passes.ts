@@ -56,20 +56,15 @@ async function mergeGroup(
   // Each slice may end a block early, and takes at least one whole block in.
   const records = group.reduce((sum, run) => sum + run.records, 0);
   const slices = group.reduce((sum, run) => sum + run.blocks, 0);
-  const reserved = store.reserve(
-    framedBytes(bytesLeftIn(group), records) + slices * BLOCK_HEADER_BYTES,
-    writer,
-  );
-  let end = reserved.start;
-  const summary = await mergeCursors(engine, cursorsOf(group), {
-    form: "blocks",
-    advance,
-    async write(bytes) {
-      await store.write(reserved.volume, bytes, end);
-      end += bytes.length;
-    },
+  const bytes = framedBytes(bytesLeftIn(group), records) + slices * BLOCK_HEADER_BYTES;
+  const run = await store.putOnce(bytes, writer, async ({ volume, start }) => {
+    let end = start;
+    const write = async (blocks: Buffer): Promise<void> => {
+      await store.write(volume, blocks, end);
+      end += blocks.length;
+    };
+    return { ...(await mergeCursors(engine, cursorsOf(group), { form: "blocks", advance, write })), end };
   });
-  const run = { ...store.commit(reserved, end), ...summary };
   await store.release(group);
   return run;
 }

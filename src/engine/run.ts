@@ -6,7 +6,7 @@ import {
   BLOCK_HEADER_BYTES,
   MIN_RECORD_WEIGHT,
 } from "../kernel/constants.js";
-import { type Extent, isResident, type Volume } from "../storage/run-store.js";
+import { type Extent, isBuffer, type Volume } from "../storage/volume.js";
 
 /** What a merge must know of a run's blocks before it reads them. */
 export interface BlockSummary {
@@ -56,7 +56,7 @@ export function framedBytes(bytes: number, records: number): number {
 
 export function damagedRun(volume: Volume, position: number): EnvironmentError {
   return new EnvironmentError(
-    isResident(volume)
+    isBuffer(volume)
       ? "a run in memory is damaged: its checksum is wrong; check this machine's memory, then run again"
       : `a spilled run is damaged: its checksum is wrong; ${volume.name}, byte ${position}; check the disk, then run again`,
   );

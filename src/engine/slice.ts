@@ -7,7 +7,7 @@
 import { InputError } from "../errors.js";
 import { BLOCK_HEADER_BYTES, BLOCK_LAST_AT } from "../kernel/constants.js";
 import type { Kernel } from "../kernel/kernel.js";
-import { readVolume } from "../storage/run-store.js";
+import { readVolume } from "../storage/volume.js";
 import { MinHeap } from "./heap.js";
 import { type BlockHeader, type Cursor, damagedRun, readBlockHeader } from "./run.js";
 

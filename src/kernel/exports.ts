@@ -1,10 +1,11 @@
+import type { MeasureExports } from "./measure.js";
 import type { TextExports } from "./text.js";
 
 /** WebAssembly returns a boolean as 0 or 1. */
 export type Flag = 0 | 1;
 
 /** The functions of assembly/index.ts, each described where it is defined. Addresses are numbers. */
-export interface KernelExports extends TextExports {
+export interface KernelExports extends TextExports, MeasureExports {
   firstFreeAddress(): number;
   allowDistribution(allowed: boolean): void;
 
@@ -47,6 +48,7 @@ export interface KernelExports extends TextExports {
   dropDuplicates(firstIsSeen: boolean): void;
   emitPayloads(target: number): number;
 
+  checksumBytes(start: number, bytes: number): bigint;
   emitBlock(first: number, block: number): void;
   blockIsIntact(block: number): Flag;
   countBefore(block: number, bound: number, withTies: boolean): number;

@@ -9,13 +9,7 @@ import { textImports } from "./text.js";
 const PAGE_BYTES = 65536;
 
 /** The kernels' own tables lie below this address, and their callers' buffers from it on. */
-export const KERNEL_BASE = 8 << 20;
-
-/** Addresses from 2 GiB on would reach JavaScript as negative numbers. */
-export const MAX_KERNEL_BYTES = 2 ** 31 - KERNEL_BASE - PAGE_BYTES;
-
-/** No room for a WebAssembly memory, which under `ulimit -v` is a matter of addresses, not of RAM. */
-export class AddressSpaceError extends EnvironmentError {}
+export const KERNEL_BASE = 16 << 20;
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -30,7 +24,7 @@ export function createKernelMemory(bytes: number): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
   } catch (cause) {
-    throw new AddressSpaceError(
+    throw new EnvironmentError(
       `cannot reserve ${showSize(bytes)} of WebAssembly memory; lower --mem, or under ulimit -v ` +
         "run Node 20.15 or later with --disable-wasm-trap-handler",
       { cause },

@@ -148,8 +148,8 @@ export class File implements Descriptor {
 
   /** Waits for what is in flight, or that could land in whichever file gets this number next. */
   async close(): Promise<void> {
-    this.closing ??= Promise.allSettled(this.inFlight).then(
-      () => (this.isOwned ? this.perform("close", (done) => fs.close(this.fd, done)) : undefined),
+    this.closing ??= Promise.allSettled(this.inFlight).then(() =>
+      this.isOwned ? this.perform("close", (done) => fs.close(this.fd, done)) : undefined,
     );
     await this.closing;
   }

@@ -1,82 +1,38 @@
-import { copyBytes } from "./bytes.js";
-import { type Descriptor, type File, optionally, readAt, writeAt } from "./disk.js";
-import type { TempSpace } from "./temp-space.js";
+import { type File, optionally } from "./disk.js";
+import { createMemoryFile, memoryFileRoom, type TempSpace } from "./temp-space.js";
+import { Allocator, type Extent, type Volume, writeVolume } from "./volume.js";
 
-/** Memory or a file that holds runs. Either can be handed to a worker. */
-export type Volume = SharedArrayBuffer | Descriptor;
+/** Large enough that the room lost at a buffer's end is little, and well below the 2 GiB limit on a view. */
+const BUFFER_BYTES = 1 << 30;
 
-/** The bytes from `start` up to `end` of a volume. */
-export interface Extent {
-  volume: Volume;
-  start: number;
-  end: number;
+/** A smaller run is not worth a file. */
+const MIN_MEMORY_FILE_RUN_BYTES = 1 << 20;
+
+/** A volume and its bookkeeping. */
+interface Shelf {
+  kind: "memory file" | "buffer" | "spill file";
+  allocator: Allocator;
+  file?: File;
+  /** Linux lets one thread at a time write to a file, so each lane has its own. */
+  writer?: number;
+  /** How much of the resident budget it holds. */
+  residentBytes: number;
 }
 
-export function isResident(volume: Volume): volume is SharedArrayBuffer {
-  return volume instanceof SharedArrayBuffer;
-}
-
-/** Returns the bytes read, which are fewer than asked only if the volume was cut short. */
-export function readVolume(volume: Volume, into: Uint8Array, position: number): number {
-  if (!isResident(volume)) return readAt(volume, into, position);
-  copyBytes(into, new Uint8Array(volume, position, into.length));
-  return into.length;
-}
-
-export function writeVolume(volume: Volume, bytes: Uint8Array, position: number): void {
-  if (isResident(volume)) copyBytes(new Uint8Array(volume, position, bytes.length), bytes);
-  else writeAt(volume, bytes, position);
-}
-
-/** Hands out a volume's space, lowest first, so that released space is used again before fresh. */
-class Allocator {
-  readonly volume: Volume;
-  /** In order, and never adjacent. */
-  private readonly gaps: { start: number; end: number }[];
-
-  constructor(volume: Volume, capacity: number) {
-    this.volume = volume;
-    this.gaps = [{ start: 0, end: capacity }];
-  }
-
-  /** Where the last gap begins: all beyond is free. */
-  get top(): number {
-    return this.gaps.at(-1)?.start ?? 0;
-  }
-
-  take(bytes: number): Extent | undefined {
-    const gap = this.gaps.find(({ start, end }) => end - start >= bytes);
-    if (!gap) return undefined;
-    gap.start += bytes;
-    if (gap.start === gap.end && gap !== this.gaps.at(-1)) this.gaps.splice(this.gaps.indexOf(gap), 1);
-    return { volume: this.volume, start: gap.start - bytes, end: gap.start };
-  }
-
-  giveBack(start: number, end: number): void {
-    const index = this.gaps.findIndex((gap) => gap.start >= end);
-    const below = this.gaps[index - 1];
-    const above = this.gaps[index];
-    const joinsBelow = below?.end === start;
-    const joinsAbove = above?.start === end;
-    const joined = { start: joinsBelow ? below.start : start, end: joinsAbove ? above.end : end };
-    this.gaps.splice(index - Number(joinsBelow), Number(joinsBelow) + Number(joinsAbove), joined);
-  }
-}
-
-/** Large enough that the room lost at a segment's end is little, and well below the 2 GiB limit on a view. */
-const SEGMENT_BYTES = 1 << 30;
-
-/** Keeps runs in memory while they fit, and the rest in a few nameless files. */
+/**
+ * Keeps runs in memory while they fit the budget, and the rest in a few nameless files. Memory is a
+ * nameless file too where the system offers that: filling one takes no page faults, which for a buffer
+ * can cost more than the sort.
+ */
 export class RunStore {
   spilledBytes: number = 0;
   private residentBytesLeft: number;
+  /** Undefined until the first run that is worth a file. */
+  private memoryFileBytesLeft: number | undefined;
   private readonly maxFileBytes: number;
   private readonly temp: TempSpace;
-  private readonly segments: Allocator[] = [];
-  /** By writer: Linux lets one thread at a time write to a file. */
-  private readonly spills: Allocator[][] = [];
-  private readonly allocators: Map<Volume, Allocator> = new Map();
-  private readonly files: Map<Volume, File> = new Map();
+  private readonly shelves: Map<Volume, Shelf> = new Map();
+  private isClosed: boolean = false;
 
   constructor(residentBytes: number, maxFileBytes: number, temp: TempSpace) {
     this.residentBytesLeft = residentBytes;
@@ -84,75 +40,133 @@ export class RunStore {
     this.temp = temp;
   }
 
-  reserve(bytes: number, writer: number): Extent {
-    this.spills[writer] ??= [];
-    return (
-      takeFrom(this.segments, bytes) ??
-      this.addSegment(bytes)?.take(bytes) ??
-      takeFrom(this.spills[writer], bytes) ??
-      this.spillToNewFile(bytes, this.spills[writer])
-    );
+  /** Stores a run of at most `bytes` through `write`, which may be called twice and tells where the run ended. */
+  async put<Written extends { end: number }>(
+    bytes: number,
+    writer: number,
+    write: (room: Extent) => Promise<Written>,
+  ): Promise<Extent & Written> {
+    const room = this.inMemoryFile(bytes, writer);
+    const written = room && (await write(room).catch(() => undefined));
+    if (room && written) return this.commit(room, written);
+    // Other programs share that file system and may have filled it.
+    if (room) this.memoryFileBytesLeft = 0;
+    return this.putOnce(bytes, writer, write);
+  }
+
+  /** For a run that cannot be written again. */
+  async putOnce<Written extends { end: number }>(
+    bytes: number,
+    writer: number,
+    write: (room: Extent) => Promise<Written>,
+  ): Promise<Extent & Written> {
+    const room = this.inBufferOrSpillFile(bytes, writer);
+    return this.commit(room, await write(room));
+  }
+
+  /** Room that the caller fills wholly, in its own way. */
+  reserve(bytes: number): Extent {
+    const room = this.inBufferOrSpillFile(bytes, 0);
+    return this.commit(room, room);
   }
 
   /** Writes from the main thread, which must not block on a disk. */
   async write(volume: Volume, bytes: Uint8Array, position: number): Promise<void> {
-    const file = this.files.get(volume);
+    const file = this.shelves.get(volume)?.file;
     if (file) await file.write(bytes, position);
     else writeVolume(volume, bytes, position);
   }
 
-  /** Keeps what was written of a reservation, which is up to `end`, and frees the rest. */
-  commit(reserved: Extent, end: number): Extent {
-    if (end < reserved.end) this.allocators.get(reserved.volume)?.giveBack(end, reserved.end);
-    if (!isResident(reserved.volume)) this.spilledBytes += end - reserved.start;
-    return { ...reserved, end };
-  }
-
   /** Nothing may be writing meanwhile. Extents that are not this store's are left alone. */
   async release(extents: readonly Extent[]): Promise<void> {
-    for (const { volume, start, end } of extents) {
-      if (start < end) this.allocators.get(volume)?.giveBack(start, end);
-    }
+    for (const { volume, start, end } of extents) this.shelves.get(volume)?.allocator.giveBack(start, end);
     for (const volume of new Set(extents.map((extent) => extent.volume))) {
-      const allocator = this.allocators.get(volume);
-      if (allocator) await this.files.get(volume)?.truncate(allocator.top);
+      const shelf = this.shelves.get(volume);
+      if (shelf?.kind === "spill file") await shelf.file?.truncate(shelf.allocator.top);
     }
   }
 
-  /** Freeing gigabytes of cached pages takes a while, so the files close side by side. Nothing is lost if one fails to. */
+  /** Freeing gigabytes of pages takes a while, so the files close side by side. Nothing is lost if one fails to. */
   async close(): Promise<void> {
-    await Promise.allSettled([...this.files.values()].map((file) => file.close()));
+    this.isClosed = true;
+    await Promise.allSettled([...this.shelves.values()].map(({ file }) => file?.close()));
   }
 
-  private addSegment(bytes: number): Allocator | undefined {
-    const capacity = Math.min(this.residentBytesLeft, Math.max(bytes, SEGMENT_BYTES));
+  private commit<Written extends { end: number }>(room: Extent, written: Written): Extent & Written {
+    const shelf = this.shelves.get(room.volume);
+    shelf?.allocator.giveBack(written.end, room.end);
+    if (shelf?.kind === "spill file") this.spilledBytes += written.end - room.start;
+    return { ...room, ...written };
+  }
+
+  private shelvesOf(kind: Shelf["kind"], writer: number | undefined): Shelf[] {
+    return [...this.shelves.values()].filter((shelf) => shelf.kind === kind && shelf.writer === writer);
+  }
+
+  private takeFrom(kind: Shelf["kind"], writer: number | undefined, bytes: number): Extent | undefined {
+    for (const { allocator } of this.shelvesOf(kind, writer)) {
+      const extent = allocator.take(bytes);
+      if (extent) return extent;
+    }
+    return undefined;
+  }
+
+  private inMemoryFile(bytes: number, writer: number): Extent | undefined {
+    let shelf = this.shelvesOf("memory file", writer).at(0);
+    if (!shelf && (bytes < MIN_MEMORY_FILE_RUN_BYTES || bytes > this.residentBytesLeft)) return undefined;
+    this.memoryFileBytesLeft ??= memoryFileRoom();
+    if (this.memoryFileBytesLeft === 0) return undefined;
+    shelf ??= optionally(() => this.addFile("memory file", createMemoryFile, writer, this.maxFileBytes));
+    const extent = shelf?.allocator.take(
+      bytes,
+      shelf.residentBytes + Math.min(this.residentBytesLeft, this.memoryFileBytesLeft),
+    );
+    if (!shelf || !extent) return undefined;
+    const growth = Math.max(extent.end - shelf.residentBytes, 0);
+    shelf.residentBytes += growth;
+    this.residentBytesLeft -= growth;
+    this.memoryFileBytesLeft -= growth;
+    return extent;
+  }
+
+  private inBufferOrSpillFile(bytes: number, writer: number): Extent {
+    const resident = this.takeFrom("buffer", undefined, bytes) ?? this.inNewBuffer(bytes);
+    return resident ?? this.takeFrom("spill file", writer, bytes) ?? this.inNewSpillFile(bytes, writer);
+  }
+
+  private inNewBuffer(bytes: number): Extent | undefined {
+    const held = this.shelvesOf("buffer", undefined).reduce((sum, shelf) => sum + shelf.residentBytes, 0);
+    // Buffers grow by doubling, so that a few small runs leave the budget to the memory files.
+    const capacity = Math.min(
+      this.residentBytesLeft,
+      Math.max(bytes, Math.min(held + MIN_MEMORY_FILE_RUN_BYTES, BUFFER_BYTES)),
+    );
     // When the system refuses memory that the budget allows, spilling still works.
-    const memory = capacity >= bytes ? optionally(() => new SharedArrayBuffer(capacity)) : undefined;
-    if (!memory) return undefined;
+    const volume = capacity >= bytes ? optionally(() => new SharedArrayBuffer(capacity)) : undefined;
+    if (!volume) return undefined;
     this.residentBytesLeft -= capacity;
-    return this.add(new Allocator(memory, capacity), this.segments);
+    const allocator = new Allocator(volume, capacity);
+    this.shelves.set(volume, { kind: "buffer", allocator, residentBytes: capacity });
+    return allocator.take(bytes);
   }
 
-  private spillToNewFile(bytes: number, spills: Allocator[]): Extent {
-    const file = this.temp.createFile();
+  /** A run beyond `ulimit -f` gets a file of its own, and the system's own refusal. */
+  private inNewSpillFile(bytes: number, writer: number): Extent {
+    const shelf = this.addFile(
+      "spill file",
+      () => this.temp.createFile(),
+      writer,
+      Math.max(bytes, this.maxFileBytes),
+    );
+    return shelf.allocator.take(bytes) as Extent;
+  }
+
+  private addFile(kind: Shelf["kind"], create: () => File, writer: number, capacity: number): Shelf {
+    if (this.isClosed) throw new Error("the run store is closed");
+    const file = create();
     const volume = { fd: file.fd, name: file.name };
-    this.files.set(volume, file);
-    // A run beyond `ulimit -f` gets a file of its own, and the system's own refusal.
-    this.add(new Allocator(volume, Math.max(bytes, this.maxFileBytes)), spills).take(bytes);
-    return { volume, start: 0, end: bytes };
+    const shelf = { kind, allocator: new Allocator(volume, capacity), file, writer, residentBytes: 0 };
+    this.shelves.set(volume, shelf);
+    return shelf;
   }
-
-  private add(allocator: Allocator, list: Allocator[]): Allocator {
-    list.push(allocator);
-    this.allocators.set(allocator.volume, allocator);
-    return allocator;
-  }
-}
-
-function takeFrom(allocators: Allocator[], bytes: number): Extent | undefined {
-  for (const allocator of allocators) {
-    const extent = allocator.take(bytes);
-    if (extent) return extent;
-  }
-  return undefined;
 }

@@ -6,6 +6,7 @@ import { privatePath, sweep } from "./owner.js";
 /** The magic numbers of tmpfs and ramfs. */
 const MEMORY_FILE_SYSTEMS = [0x01021994, 0x858458f6];
 const SYSTEM_DIRECTORIES = ["/tmp", "/var/tmp"] as const;
+const SHARED_MEMORY_DIRECTORY = "/dev/shm";
 const SPILL_STEM = "runs";
 
 function assertUsable(directory: string): boolean {
@@ -18,6 +19,26 @@ function assertUsable(directory: string): boolean {
 
 function isInMemory(directory: string): boolean {
   return MEMORY_FILE_SYSTEMS.includes(optionally(() => fileSystemOf(directory).type) ?? 0);
+}
+
+/** The file loses its name at once, so it vanishes with the process, however that ends. */
+function createNamelessFile(directory: string, name: string): File {
+  const path = privatePath(directory, SPILL_STEM);
+  const file = File.open(path, name, "wx+", 0o600);
+  optionally(() => remove(path));
+  return file;
+}
+
+/** How much may go into memory files: half of what is free there, since other programs need it too. */
+export function memoryFileRoom(): number {
+  if (!isInMemory(SHARED_MEMORY_DIRECTORY)) return 0;
+  sweep(SHARED_MEMORY_DIRECTORY, SPILL_STEM);
+  const space = optionally(() => fileSystemOf(SHARED_MEMORY_DIRECTORY));
+  return space ? Math.floor((space.bavail * space.bsize) / 2) : 0;
+}
+
+export function createMemoryFile(): File {
+  return createNamelessFile(SHARED_MEMORY_DIRECTORY, "shared memory");
 }
 
 /** Where runs spill. Nothing is chosen, and nothing warned of, until a spill is certain. */
@@ -42,12 +63,8 @@ export class TempSpace {
     return this.chosen;
   }
 
-  /** The file loses its name at once, so it vanishes with the process, however that ends. */
   createFile(): File {
-    const path = privatePath(this.directory, SPILL_STEM);
-    const file = File.open(path, `a temp file in ${showPath(this.directory)}`, "wx+", 0o600);
-    optionally(() => remove(path));
-    return file;
+    return createNamelessFile(this.directory, `a temp file in ${showPath(this.directory)}`);
   }
 
   private chooseSystemDirectory(): string {

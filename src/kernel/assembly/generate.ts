@@ -8,32 +8,13 @@ import {
   GENERATE_SPECIALS,
   GENERATE_UNIFORM,
 } from "../constants";
+import { nextBits, nextUniform, seedRandom } from "./random";
 import { setWord } from "./words";
 
 const SIGN_BIT: u64 = u64(1) << 63;
 const EXPONENT_BITS: u64 = u64(0x7ff) << 52;
 const FRACTION_BITS: u64 = (u64(1) << 52) - 1;
 const QUIET_BIT: u64 = u64(1) << 51;
-
-let state: u64 = 0;
-
-/** SplitMix64. */
-function nextBits(): u64 {
-  state += 0x9e3779b97f4a7c15;
-  let mixed = (state ^ (state >> 30)) * 0xbf58476d1ce4e5b9;
-  mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111eb;
-  return mixed ^ (mixed >> 31);
-}
-
-function startItem(seed: u64, index: u64): void {
-  state = seed;
-  state = nextBits() ^ index;
-  state = nextBits();
-}
-
-function nextUniform(): f64 {
-  return f64(i64(nextBits() >> 11)) / f64(u64(1) << 53);
-}
 
 /** Marsaglia's polar method. */
 function nextNormal(): f64 {
@@ -87,7 +68,7 @@ export function generateValues(
 ): void {
   for (let step: usize = 0; step < count; step++) {
     const index = first + f64(step);
-    startItem(seed, u64(index));
+    seedRandom(seed, u64(index));
     setWord(target, step, nextValue(kind, index, total));
   }
 }
@@ -109,7 +90,7 @@ const SECONDS_PER_DAY = 86400.0;
 
 /** A tied message takes the timestamp of a random earlier one. */
 function timestampOf(seed: u64, index: u64): f64 {
-  startItem(seed, index);
+  seedRandom(seed, index);
   if (index > 0 && nextUniform() < TIED_SHARE) return timestampOf(seed, nextBits() % index);
   return FIRST_TIMESTAMP + nextUniform() * SECONDS_PER_DAY;
 }
@@ -119,7 +100,7 @@ export function generateMessages(seed: u64, first: f64, count: usize, target: us
     const message = changetype<Message>(target + step * offsetof<Message>());
     message.sequence = u64(first) + step;
     message.timestamp = timestampOf(seed, message.sequence);
-    startItem(~seed, message.sequence);
+    seedRandom(~seed, message.sequence);
     message.price = nextPrice();
     message.quantity = u32(nextBits() % 1000) + 1;
     message.instrument = u32(nextBits() % 500);

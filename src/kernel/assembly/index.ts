@@ -2,6 +2,7 @@
 
 export { batchBytes, batchCount, configureBatch, resetBatch, takeDigest } from "./batch";
 export { appendItems, blockIsIntact, countBefore, emitBlock } from "./blocks";
+export { checksumBytes } from "./checksum";
 export { addField, clearFields, extractFields, metNaT } from "./fields";
 export { generateMessages, generateValues } from "./generate";
 export {
@@ -14,6 +15,7 @@ export {
   mergeBatch,
   sortBatch,
 } from "./items";
+export * from "./measure/index";
 export { keyOf, payloadOf } from "./record";
 export * from "./text/index";
 export { closeStretch } from "./value-merge";

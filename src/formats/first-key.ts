@@ -1,0 +1,80 @@
+import {
+  READ_FLOAT,
+  READ_FLOAT_AND_RESIDUE,
+  READ_INSTANT,
+  READ_NOTHING,
+  READ_SIGNED,
+  READ_TAGGED_INTEGER,
+  READ_TIME,
+  READ_UNSIGNED,
+} from "../kernel/measure-constants.js";
+import { KEY_INFERRED_NUMBER, KEY_INTEGER, KEY_NUMBER, KEY_TIME } from "../kernel/text-constants.js";
+import { FLOAT64, type KeyOrder, keyTransform } from "../order/key-transform.js";
+import type { Layout } from "./dataset.js";
+import { decodeLeniently } from "./text/encoding.js";
+import { VALUE_AT } from "./text/key-values.js";
+
+const FIELD_READINGS = {
+  float: READ_FLOAT,
+  signed: READ_SIGNED,
+  unsigned: READ_UNSIGNED,
+  instant: READ_INSTANT,
+  bytes: READ_NOTHING,
+};
+const TEXT_READINGS = new Map([
+  [KEY_NUMBER, READ_FLOAT],
+  [KEY_INFERRED_NUMBER, READ_FLOAT_AND_RESIDUE],
+  [KEY_INTEGER, READ_TAGGED_INTEGER],
+  [KEY_TIME, READ_TIME],
+]);
+
+/** How to get from a record's key back to the value of its first column. */
+export interface FirstKey extends Required<KeyOrder> {
+  /** A READ_ constant. */
+  reading: number;
+  hasTag: boolean;
+  bytes: number;
+  rotation: bigint;
+  direction: bigint;
+  isOnlyKey: boolean;
+}
+
+export function firstKeyOf(layout: Layout): FirstKey {
+  const order = {
+    descending: Boolean(layout.keys[0]?.descending),
+    nans: layout.nans,
+    missing: layout.missing,
+  };
+  const shared = { ...order, isOnlyKey: layout.keys.length === 1 };
+  if (layout.kind === "text") {
+    const reading = TEXT_READINGS.get(layout.keys[0]?.type ?? -1) ?? READ_NOTHING;
+    const isFloat = reading === READ_FLOAT || reading === READ_FLOAT_AND_RESIDUE;
+    const { rotation, direction } = keyTransform(FLOAT64, order);
+    return {
+      ...shared,
+      reading,
+      hasTag: true,
+      bytes: FLOAT64.bytes,
+      rotation: isFloat ? rotation : 0n,
+      direction,
+    };
+  }
+  const type = layout.keys[0]?.type ?? FLOAT64;
+  const { rotation, direction } = keyTransform(type.kind === "bytes" ? FLOAT64 : type, order);
+  return {
+    ...shared,
+    reading: FIELD_READINGS[type.kind],
+    hasTag: false,
+    bytes: type.bytes,
+    rotation,
+    direction,
+  };
+}
+
+/** A first key that is no number: text as it reads, bytes in hexadecimal. */
+export function showFirstKey(key: Uint8Array, { hasTag, bytes, descending }: FirstKey): string {
+  const plain = Buffer.from(key.map((byte) => (descending ? ~byte : byte)));
+  if (!hasTag) return plain.toString("hex", 0, bytes);
+  const text = decodeLeniently(plain.subarray(VALUE_AT, plain.indexOf(0, VALUE_AT)));
+  return text.replaceAll("\x01\x01", "\0").replaceAll("\x01\x02", "\x01");
+}
