@@ -73,11 +73,22 @@ export interface WriteOptions {
   noFsync?: boolean;
 }
 
-export interface SortOptions extends ReadOptions, WriteOptions {
+export interface MergeOptions extends ReadOptions, WriteOptions {
   /** Where to write the report as JSON. */
   report?: string;
   /** Whether the report holds the output's SHA-256. The library's default is true. */
   sha256?: boolean;
+}
+
+export interface SortOptions extends MergeOptions {
+  /** Keeps finished work here, so that the same call resumes. */
+  workDir?: string;
+  /** Runs the tasks on Slurm. */
+  slurm?: boolean;
+  /** How many tasks each stage has. */
+  tasks?: number;
+  /** Passed to sbatch, each as one argument. */
+  sbatchArg?: string | readonly string[];
 }
 
 export interface CheckOptions extends ReadOptions {

@@ -13,6 +13,8 @@ export interface Report extends OrderOptions {
   runs: number;
   mergePasses: number;
   spilledBytes: number;
+  /** With a work directory: how many tasks the plan has, and how many an earlier run had finished. */
+  tasks?: { total: number; reused: number };
   peakRssBytes: number;
   seconds: number;
   format: Format;

@@ -6,7 +6,8 @@ type Cleanup = () => void | Promise<void>;
 export class Scope {
   private readonly cleanups: Cleanup[] = [];
   private readonly undoings: (() => void)[] = [];
-  private isOpen: boolean = true;
+  private readonly children: Set<Promise<unknown>> = new Set();
+  private readonly ending: AbortController = new AbortController();
 
   /** Settles as `body` does, or rejects as soon as `signal` fires; either way after the cleanups. */
   static async run<Result>(
@@ -28,9 +29,27 @@ export class Scope {
     }
   }
 
+  /** A scope for part of the work. It ends when `body` does, or with this one. */
+  nested<Result>(body: (scope: Scope) => Promise<Result>): Promise<Result> {
+    const running = Scope.run(this.ending.signal, body);
+    this.children.add(running);
+    return running.finally(() => this.children.delete(running));
+  }
+
+  /** Rejects as soon as the scope ends, so that no timer keeps the process alive. */
+  sleep(milliseconds: number): Promise<void> {
+    return this.nested(
+      (scope) =>
+        new Promise((elapsed) => {
+          const timer = setTimeout(elapsed, milliseconds);
+          scope.undo(() => clearTimeout(timer));
+        }),
+    );
+  }
+
   /** Cleanups run one by one, the latest first. */
   defer(cleanup: Cleanup): void {
-    if (!this.isOpen) void quietly(cleanup);
+    if (this.ending.signal.aborted) void quietly(cleanup);
     this.cleanups.push(cleanup);
     this.assertOpen();
   }
@@ -43,13 +62,14 @@ export class Scope {
 
   /** An aborted body runs on until it next touches a resource. This stops it from taking new ones. */
   assertOpen(): void {
-    if (!this.isOpen) throw new AbortError("the work was aborted");
+    if (this.ending.signal.aborted) throw new AbortError("the work was aborted");
   }
 
   private async close(): Promise<void> {
-    this.isOpen = false;
+    this.ending.abort();
     for (const undoing of this.undoings) void quietly(undoing);
     for (const cleanup of this.cleanups.toReversed()) await quietly(cleanup);
+    await Promise.allSettled(this.children);
   }
 }
 

@@ -11,6 +11,8 @@ import { addMergeCommand } from "./merge.js";
 import { followParent, needsRelaunch, relaunch } from "./relaunch.js";
 import { addSortCommand } from "./sort.js";
 import { addStatsCommand } from "./stats.js";
+import { addStatusCommand } from "./status.js";
+import { addTaskCommand } from "./task.js";
 
 const COMMANDS = [
   addSortCommand,
@@ -19,6 +21,8 @@ const COMMANDS = [
   addStatsCommand,
   addConvertCommand,
   addGenCommand,
+  addStatusCommand,
+  addTaskCommand,
 ];
 
 function createProgram(): Command {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { sortFile } from "../engine/sort-file.js";
+import { planSort, sortFile } from "../cluster/coordinator.js";
 import type { SortOptions } from "../options.js";
 import type { Report } from "../report.js";
 import {
@@ -9,6 +9,8 @@ import {
   addOutputFlags,
   addResourceFlags,
   addTalkFlags,
+  collect,
+  parseCount,
 } from "./flags.js";
 import { Invocation, type TalkFlags } from "./invocation.js";
 
@@ -23,7 +25,7 @@ export function addSortFlags(command: Command): void {
 }
 
 export function runSort<Flags extends SortOptions & TalkFlags>(
-  order: (options: Flags) => Promise<Report>,
+  order: (options: Flags) => Promise<Report | undefined>,
   inputs: string[],
   flags: Flags,
 ): Promise<void> {
@@ -39,12 +41,22 @@ export function addSortCommand(program: Command): void {
     .command("sort")
     .description("sort files or standard input")
     .argument("[input...]", 'files, taken as one; none or "-" is standard input')
-    .action((inputs: string[], flags: SortOptions & TalkFlags) => runSort(sortFile, inputs, flags));
+    .action((inputs: string[], flags: SortOptions & TalkFlags & { planOnly?: boolean }) =>
+      runSort(flags.planOnly ? planSort : sortFile, inputs, flags),
+    );
   addSortFlags(command);
+  command
+    .optionsGroup("Resuming and clusters:")
+    .option("--work-dir <dir>", "keep finished work here, so that the same command resumes")
+    .option("--slurm", "run the tasks on Slurm")
+    .option("--tasks <count>", "tasks in each stage", parseCount)
+    .option("--sbatch-arg <arg>", "one argument for sbatch; repeatable", collect)
+    .option("--plan-only", "write the plan and stop, for a scheduler that calls xisort task");
   addExamples(command, [
     "xisort sort input.bin -o out.bin --mem 16G",
     "zcat trades.csv.gz | xisort sort -k symbol -k price:desc --mem 1G | head",
     "xisort sort messages.bin --record-size 64 -k 8:f64 -o sorted.bin",
     "xisort sort prices.npy --indices -o order.npy",
+    "xisort sort huge.bin -o out.bin --work-dir work --slurm --tasks 100 --mem 8G",
   ]);
 }

@@ -18,6 +18,8 @@ export interface FeedOptions {
   /** The number of the first record among all inputs. */
   firstIndex?: number;
   maxChunkBytes?: number;
+  /** Gives no warnings. */
+  isQuiet?: boolean;
 }
 
 /** Reads the sources one after the other, a chunk of whole records at a time, into whichever lane asks. */
@@ -42,6 +44,7 @@ export class ChunkFeed {
       this.place ??= await source.begin();
       if (!(await source.input.hasEnded())) return this.readChunk(lane, source, this.place);
       await this.verifyLength(source);
+      await source.input.close();
       this.place = undefined;
     }
     return undefined;
@@ -60,7 +63,7 @@ export class ChunkFeed {
       if (cut.records === 0) continue;
 
       if (cut.bytes < filled) await input.unread(lane.front.subarray(cut.bytes, filled));
-      if (cut.warning) this.engine.context.warn(cut.warning);
+      if (cut.warning && !this.options.isQuiet) this.engine.context.warn(cut.warning);
       this.place = {
         ...place,
         record: place.record + cut.records,

@@ -102,7 +102,7 @@ export class Engine {
   readonly regions: Regions;
   readonly store: RunStore;
   readonly lanes: Lane[] = [];
-  readonly ledger: Ledger = new Ledger();
+  ledger: Ledger = new Ledger();
   runsFormed: number = 0;
   mergePasses: number = 0;
 
@@ -117,6 +117,14 @@ export class Engine {
     this.store = new RunStore(this.budget.residentBytes, settings.machine.fileBytes, temp);
     // Deferred before the lanes are, so that no worker outlives the files it uses.
     scope.defer(() => this.store.close());
+  }
+
+  /** Forgets all runs and counts, for the next task. */
+  async reset(): Promise<void> {
+    this.ledger = new Ledger();
+    this.runsFormed = 0;
+    this.mergePasses = 0;
+    await this.store.clear();
   }
 
   static async start(context: Context, workload: Workload): Promise<Engine> {

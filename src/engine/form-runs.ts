@@ -49,6 +49,6 @@ export async function formRuns(engine: Engine, feed: ChunkFeed, forming: Forming
       },
     });
     if (fresh.length < MAX_UNMERGED_RUNS) return [...settled, ...fresh];
-    settled.push(...(await reduceRuns(engine, fresh, () => () => {})).runs);
+    settled.push(...(await reduceRuns(engine, fresh)).runs);
   }
 }

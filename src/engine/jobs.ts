@@ -64,6 +64,9 @@ export interface BatchSteps {
 /** Blocks for another run, the records as the user gets them, or their ranks for measuring. */
 export type Form = "blocks" | "payloads" | "ranks";
 
+/** An item of a block: by its position, or as the first beyond a key. */
+export type ProbeTarget = { skip: number } | { key: Uint8Array; withTies: boolean };
+
 /** What lies at the start of the front region. */
 export interface Emitted extends BlockSummary {
   bytes: number;
@@ -175,14 +178,25 @@ export class LaneJobs {
     };
   }
 
+  /** Finds an item in the one block that the cursor covers. If all come before the key, the key returned is the last. */
+  probeBlock(cursor: Cursor, target: ProbeTarget): { skip: number; payloadBytes: number; key: Uint8Array } {
+    const { exports } = this.kernel;
+    this.loadSlice([cursor], 0, "blocks");
+    this.orderSlice();
+    const keyAt = (position: number): Uint8Array =>
+      this.keyOf(exports.itemAt(Math.min(position, cursor.records - 1)));
+    let skip = "skip" in target ? target.skip : 0;
+    for (let high = cursor.records; "key" in target && skip < high; ) {
+      const middle = (skip + high) >> 1;
+      if (Buffer.compare(keyAt(middle), target.key) < Number(target.withTies)) skip = middle + 1;
+      else high = middle;
+    }
+    return { skip, payloadBytes: exports.payloadBytesBefore(skip), key: keyAt(skip) };
+  }
+
   /** Merges the slice into the front region. `previousKey` is the last key of the slice before. */
   mergeSlice(form: Form, previousKey: Uint8Array | undefined): Emitted & { dropped: Tally } {
-    const { exports } = this.kernel;
-    const { front, back, words, spare } = this.regions;
-    if (this.setup.isBare) exports.resetBatch(front, back, 0, 0, 0);
-    else exports.resetBatch(words, spare, 0, 0, 0);
-    this.slice?.fillBatch();
-    exports.mergeBatch();
+    this.orderSlice();
     const dropped = this.dropDuplicates(previousKey);
     return { ...this.emitBatch(form, previousKey), dropped };
   }
@@ -204,6 +218,15 @@ export class LaneJobs {
       bytes = all.length;
     });
     return { ...summary, bytes, written: NOTHING };
+  }
+
+  private orderSlice(): void {
+    const { exports } = this.kernel;
+    const { front, back, words, spare } = this.regions;
+    if (this.setup.isBare) exports.resetBatch(front, back, 0, 0, 0);
+    else exports.resetBatch(words, spare, 0, 0, 0);
+    this.slice?.fillBatch();
+    exports.mergeBatch();
   }
 
   private stretchOf(bytes: number, place: Place): Stretch {

@@ -12,7 +12,7 @@ export type Mergeable = Run & Partial<Pick<Cursor, "skip">>;
 
 type Tracker = (pass: number, totalBytes: number) => (bytes: number) => void;
 
-export function cursorsOf(runs: readonly Mergeable[]): Cursor[] {
+function cursorsOf(runs: readonly Mergeable[]): Cursor[] {
   return runs.map((run) => ({ ...cursorOf(run), skip: run.skip ?? 0 }));
 }
 
@@ -73,7 +73,7 @@ async function mergeGroup(
 export async function reduceRuns(
   engine: Engine,
   initial: readonly Mergeable[],
-  track: Tracker,
+  track: Tracker = () => () => {},
 ): Promise<{ runs: Mergeable[]; passes: number }> {
   let runs = [...initial];
   let passes = 0;
@@ -90,6 +90,12 @@ export async function reduceRuns(
     }
   }
   return { runs, passes };
+}
+
+/** Merges runs from anywhere into one in the engine's own store. */
+export async function mergeToRun(engine: Engine, initial: readonly Mergeable[]): Promise<Run> {
+  const { runs } = await reduceRuns(engine, initial);
+  return mergeGroup(engine, runs, 0, () => {});
 }
 
 /** Merges all the runs, in as many passes as it takes, and hands the result to `write`. */

@@ -3,6 +3,7 @@
 import { EnvironmentError, InputError, XisortError } from "../errors.js";
 import { messageOf } from "../wording.js";
 import type { LaneJobs, LaneSetup } from "./jobs.js";
+import { DamagedRunError } from "./run.js";
 
 export interface WorkerData {
   module: WebAssembly.Module;
@@ -23,6 +24,7 @@ export interface Request<Name extends JobName = JobName> {
 interface Failure {
   message: string;
   isInputError: boolean;
+  damagedVolume: string | undefined;
 }
 
 export type Reply = { result: unknown } | { failure: Failure };
@@ -36,10 +38,15 @@ export function perform<Name extends JobName>(
 
 export function failureOf(error: unknown): Failure {
   const message = error instanceof XisortError ? error.message : workerFailed(messageOf(error)).message;
-  return { message, isInputError: error instanceof InputError };
+  return {
+    message,
+    isInputError: error instanceof InputError,
+    damagedVolume: error instanceof DamagedRunError ? error.volumeName : undefined,
+  };
 }
 
-export function errorOf({ message, isInputError }: Failure): XisortError {
+export function errorOf({ message, isInputError, damagedVolume }: Failure): XisortError {
+  if (damagedVolume !== undefined) return new DamagedRunError(message, damagedVolume);
   return isInputError ? new InputError(message) : new EnvironmentError(message);
 }
 

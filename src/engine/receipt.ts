@@ -4,7 +4,7 @@ import type { Format, OrderOptions, SortOptions } from "../options.js";
 import type { Report } from "../report.js";
 import type { Scope } from "../scope.js";
 import { Output } from "../storage/output.js";
-import { isStandardOutput } from "../storage/targets.js";
+import { fileTargetOf, isStandardOutput } from "../storage/targets.js";
 import { VERSION } from "../version.js";
 import { showPath } from "../wording.js";
 
@@ -40,44 +40,40 @@ export function orderingOf(options: OrderOptions): Ordering {
   };
 }
 
-export type WorkDone = Pick<Report, "records" | "runs" | "mergePasses" | "spilledBytes"> & { format: Format };
+export type WorkDone = Pick<Report, "records" | "runs" | "mergePasses" | "spilledBytes" | "tasks"> & {
+  format: Format;
+};
 
-/** The output of a sort and the report on it, which appear together or not at all. */
+/** An output that has been written, but is not yet there for anyone else. */
+export type Publishable = Pick<Output, "bytes" | "seal" | "publish">;
+
+/** Publishes the output of a sort and the report on it, together or not at all. */
 export class Receipt {
-  readonly output: Output;
   private readonly reportOutput: Output | undefined;
   private readonly options: SortOptions;
   private readonly startedAt: number = performance.now();
 
-  private constructor(output: Output, reportOutput: Output | undefined, options: SortOptions) {
-    this.output = output;
+  private constructor(reportOutput: Output | undefined, options: SortOptions) {
     this.reportOutput = reportOutput;
     this.options = options;
   }
 
-  /** Opens both at once, so that a wrong path fails before the work. */
+  /** Opens the report at once, so that a wrong path fails before the work. */
   static async open(options: SortOptions, scope: Scope): Promise<Receipt> {
     const { report, output, inputs = [] } = options;
+    if (report === undefined) return new Receipt(undefined, options);
     const identify = (path: string | undefined): string =>
-      isStandardOutput(path) ? "-" : resolve(path ?? "");
-    if (
-      report !== undefined &&
-      [output, ...inputs.filter((input) => input !== "-")].map(identify).includes(identify(report))
-    ) {
+      isStandardOutput(path) ? "/dev/stdout" : (fileTargetOf(path)?.path ?? resolve(path ?? ""));
+    if ([output, ...inputs.filter((input) => input !== "-")].map(identify).includes(identify(report))) {
       throw new UsageError(
         `the report would overwrite the data; ${showPath(report)}; give --report a file of its own`,
       );
     }
-    const opened = await Output.open({ ...options, sha256: options.sha256 ?? true }, scope);
-    const reportOutput =
-      report === undefined
-        ? undefined
-        : await Output.open({ ...options, output: report, sha256: false }, scope);
-    return new Receipt(opened, reportOutput, options);
+    return new Receipt(await Output.open({ ...options, output: report, sha256: false }, scope), options);
   }
 
-  async publish(work: WorkDone): Promise<Report> {
-    const { output, reportOutput } = this;
+  async publish(output: Publishable, work: WorkDone): Promise<Report> {
+    const { reportOutput } = this;
     const sha256 = (await output.seal()) ?? null;
     const { format, records, ...effort } = work;
     const report: Report = {

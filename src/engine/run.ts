@@ -54,10 +54,21 @@ export function framedBytes(bytes: number, records: number): number {
   return bytes + blocks * BLOCK_HEADER_BYTES;
 }
 
-export function damagedRun(volume: Volume, position: number): EnvironmentError {
-  return new EnvironmentError(
-    isBuffer(volume)
-      ? "a run in memory is damaged: its checksum is wrong; check this machine's memory, then run again"
-      : `a spilled run is damaged: its checksum is wrong; ${volume.name}, byte ${position}; check the disk, then run again`,
+/** A checksum failed. A resumable sort makes the run again. */
+export class DamagedRunError extends EnvironmentError {
+  /** The name of the file that holds the run. */
+  readonly volumeName: string;
+
+  constructor(message: string, volumeName: string) {
+    super(message);
+    this.volumeName = volumeName;
+  }
+}
+
+export function damagedRun(volume: Volume, position: number): DamagedRunError {
+  const name = isBuffer(volume) ? "memory" : volume.name;
+  return new DamagedRunError(
+    `a run is damaged: its checksum is wrong; ${name}, byte ${position}; check the hardware, then run again`,
+    name,
   );
 }

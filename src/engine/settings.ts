@@ -13,6 +13,8 @@ const MAX_MACHINE_SHARE = 0.85;
 /** The resource options, checked, with the machine's limits and defaults filled in. */
 export interface Settings {
   machine: Machine;
+  /** As --mem gave it, which may be meant for another machine. */
+  askedBytes: number;
   memoryBytes: number;
   threads: number;
   mayDistribute: boolean;
@@ -86,6 +88,7 @@ export function resolveSettings(options: ReadOptions): Settings {
       : parseSize("mem", options.mem, MIN_MEMORY_BYTES, machine.memoryBytes);
   return {
     machine,
+    askedBytes: asked,
     memoryBytes: Math.floor(
       Math.max(Math.min(asked, MAX_MACHINE_SHARE * machine.memoryBytes), MIN_MEMORY_BYTES),
     ),

@@ -1,11 +1,11 @@
 import { openDataset } from "../formats/open.js";
 import { type Product, productOf } from "../formats/product.js";
 import { PAYLOAD_INDEX, PAYLOAD_RECORD } from "../kernel/constants.js";
-import type { SortOptions } from "../options.js";
+import type { MergeOptions } from "../options.js";
 import type { Report } from "../report.js";
 import { Scope } from "../scope.js";
 import { Input } from "../storage/input.js";
-import type { Output } from "../storage/output.js";
+import { Output } from "../storage/output.js";
 import { requireSpace, type SpaceNeed } from "../storage/temp-space.js";
 import { ChunkFeed } from "./chunks.js";
 import { Delivery } from "./delivery.js";
@@ -49,14 +49,15 @@ function requireRoom(engine: Engine, product: Product, output: Output, keepsAllR
   requireSpace(needs);
 }
 
-function orderFiles(options: SortOptions, areSorted: boolean): Promise<Report> {
+function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> {
   return Scope.run(options.signal, async (scope) => {
     const context = new Context(options, scope);
     const inputs = Input.list(options.inputs, scope);
     const receipt = await Receipt.open(options, scope);
+    const output = await Output.open({ ...options, sha256: options.sha256 ?? true }, scope);
     const dataset = await openDataset(inputs, options);
     const product = productOf(dataset, options);
-    const delivery = new Delivery(receipt.output, product, context);
+    const delivery = new Delivery(output, product, context);
     const write = (bytes: Uint8Array): Promise<void> => delivery.write(bytes);
 
     const workload = {
@@ -68,7 +69,7 @@ function orderFiles(options: SortOptions, areSorted: boolean): Promise<Report> {
     const chunkBytes = areSorted
       ? streamedChunkBytes(engine, dataset.sources, Boolean(options.indices))
       : undefined;
-    requireRoom(engine, product, receipt.output, chunkBytes === undefined);
+    requireRoom(engine, product, output, chunkBytes === undefined);
 
     if (areSorted) await mergeSources(engine, dataset.sources, chunkBytes, write);
     else {
@@ -84,7 +85,7 @@ function orderFiles(options: SortOptions, areSorted: boolean): Promise<Report> {
 
     // The runs are freed while the output is flushed.
     void store.close();
-    return receipt.publish({
+    return receipt.publish(output, {
       format: product.format,
       records: ledger.written.records,
       runs: engine.runsFormed,
@@ -94,12 +95,12 @@ function orderFiles(options: SortOptions, areSorted: boolean): Promise<Report> {
   });
 }
 
-/** Sorts the inputs, taken as one, into the output. */
-export function sortFile(options: SortOptions): Promise<Report> {
+/** Sorts from start to end in this process. */
+export function sortInOneGo(options: MergeOptions): Promise<Report> {
   return orderFiles(options, false);
 }
 
 /** Merges sorted inputs into the bytes that `sortFile` gives for them. Rejects if one is not sorted. */
-export function mergeFiles(options: SortOptions): Promise<Report> {
+export function mergeFiles(options: MergeOptions): Promise<Report> {
   return orderFiles(options, true);
 }

@@ -11,11 +11,12 @@ export const OVERRUN_BYTES = 64;
 /** More than anyone sorts by; it sizes the kernels' key tables. */
 export const MAX_KEYS = 256;
 
-/** Fields of a block's header. A run is a chain of blocks. */
+/** A block's header: its checksum, its size, its items, where the last begins, and the bytes they take in the output. */
 export const BLOCK_CHECKSUM_AT = 0;
 export const BLOCK_BYTES_AT = 8;
 export const BLOCK_COUNT_AT = 12;
 export const BLOCK_LAST_AT = 16;
+export const BLOCK_PAYLOAD_AT = 20;
 export const BLOCK_HEADER_BYTES = 24;
 
 /** Large enough to pay for a system call, small enough that one block a run is a small part of a merge window. */

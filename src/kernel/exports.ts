@@ -46,6 +46,7 @@ export interface KernelExports extends TextExports, MeasureExports {
   countDescents(withTies: boolean): number;
   firstDescent(): number;
   dropDuplicates(firstIsSeen: boolean): void;
+  payloadBytesBefore(position: number): number;
   emitPayloads(target: number): number;
 
   checksumBytes(start: number, bytes: number): bigint;

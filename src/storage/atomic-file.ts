@@ -12,7 +12,7 @@ import {
   type Stats,
 } from "./disk.js";
 import { privatePath, sweep } from "./owner.js";
-import type { Target } from "./targets.js";
+import type { FileTarget, Target } from "./targets.js";
 
 /** Flushing in the background at this interval leaves little for the last flush to wait for. */
 const FLUSH_INTERVAL_BYTES = 32 << 20;
@@ -39,8 +39,13 @@ export class AtomicFile implements Target {
   private flushedBytes: number = 0;
   private flushing: Promise<void> | undefined;
 
-  /** `path` holds no symbolic link, and `replaced` describes the file there, if any. */
-  constructor(path: string, name: string, replaced: Stats | undefined, shouldFlush: boolean, scope: Scope) {
+  /** With `adoptedPath`, that file is the partial one, and outlives a failure. */
+  constructor(
+    { path, name, replaced }: FileTarget,
+    shouldFlush: boolean,
+    scope: Scope,
+    adoptedPath?: string,
+  ) {
     // The rename would succeed, but whoever made the file read-only meant to keep it.
     if (replaced) requireAccess(path, `write ${name}`, flags.W_OK);
     this.path = path;
@@ -49,9 +54,9 @@ export class AtomicFile implements Target {
     this.replaced = replaced;
     this.shouldFlush = shouldFlush;
     sweep(this.directory, this.stem);
-    this.partialPath = privatePath(this.directory, this.stem);
-    scope.undo(() => remove(this.partialPath));
-    this.file = File.open(this.partialPath, name, "wx+", 0o600);
+    this.partialPath = adoptedPath ?? privatePath(this.directory, this.stem);
+    if (!adoptedPath) scope.undo(() => remove(this.partialPath));
+    this.file = File.open(this.partialPath, name, adoptedPath ? "r+" : "wx+", 0o600);
     scope.defer(() => this.file.close());
   }
 

@@ -204,8 +204,8 @@ export function linkTarget(path: string): string | undefined {
   }
 }
 
-export function realDirectory(path: string, name: string): string {
-  return attempt(`write ${name}`, () => fs.realpathSync.native(path));
+export function realPath(path: string, action: string): string {
+  return attempt(action, () => fs.realpathSync.native(path));
 }
 
 export function rename(from: string, to: string, name: string): void {
@@ -225,8 +225,9 @@ export function remove(path: string): void {
   optionally(unlink) ?? attempt(`remove ${path}`, unlink);
 }
 
-export function makeDirectory(path: string): void {
-  attempt(`create ${path}`, () => fs.mkdirSync(path, { recursive: true, mode: 0o700 }));
+/** False if it was there already. */
+export function makeDirectory(path: string): boolean {
+  return attempt(`create ${path}`, () => fs.mkdirSync(path, { recursive: true, mode: 0o700 })) !== undefined;
 }
 
 export function removeEmptyDirectory(path: string): void {
@@ -262,4 +263,8 @@ export function fileSystemOf(path: string): fs.StatsFs {
 
 export function appendText({ fd, name }: Descriptor, text: string): void {
   attempt(`write ${name}`, () => fs.writeFileSync(fd, text));
+}
+
+export function touch(path: string): void {
+  attempt(`touch ${path}`, () => fs.utimesSync(path, new Date(), new Date()));
 }

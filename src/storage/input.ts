@@ -74,6 +74,8 @@ export class Input {
   readonly stats: Stats;
   /** Bytes consumed so far. */
   position: number = 0;
+  /** A shard reads no further than this position. */
+  limit: number = Number.POSITIVE_INFINITY;
   private readonly scope: Scope;
   private reader: PushbackReader | undefined;
   private isRecoded: boolean;
@@ -118,11 +120,12 @@ export class Input {
   }
 
   async hasEnded(): Promise<boolean> {
-    return (await this.peek(1)).length === 0;
+    return this.position >= this.limit || (await this.peek(1)).length === 0;
   }
 
-  /** Fills `into`, unless the input ends first. Returns the bytes read. */
-  async fill(into: Uint8Array): Promise<number> {
+  /** Fills `target`, unless the input ends first. Returns the bytes read. */
+  async fill(target: Uint8Array): Promise<number> {
+    const into = target.subarray(0, this.limit - this.position);
     const reader = await this.open();
     let length = 0;
     for (let read = 1; read > 0 && length < into.length; length += read)

@@ -2,12 +2,26 @@ import { createHash, type Hash } from "node:crypto";
 import type { Gzip } from "node:zlib";
 import { UsageError } from "../errors.js";
 import type { WriteOptions } from "../options.js";
-import type { Scope } from "../scope.js";
+import { Scope } from "../scope.js";
 import { AtomicFile } from "./atomic-file.js";
 import { noteGarbage, PIECE_BYTES } from "./bytes.js";
 import { hasGzipName } from "./input.js";
 import type { Recoder } from "./readers.js";
 import { openTarget, type Target } from "./targets.js";
+
+export function shouldFlush(options: WriteOptions): boolean {
+  return options.fsync !== false && !options.noFsync;
+}
+
+/** Writes a small file whole or not at all. */
+export function writeWhole(path: string, text: string, options: WriteOptions): Promise<void> {
+  return Scope.run(undefined, async (scope) => {
+    const output = await Output.open({ ...options, output: path, sha256: false }, scope);
+    await output.write(Buffer.from(text));
+    await output.seal();
+    output.publish();
+  });
+}
 
 /** A command's output: recoded and compressed if need be, counted, hashed, and published only when whole. */
 export class Output {
@@ -26,10 +40,19 @@ export class Output {
   }
 
   static async open(options: WriteOptions & { sha256?: boolean }, scope: Scope): Promise<Output> {
-    const target = await openTarget(options.output, options.fsync !== false && !options.noFsync, scope);
-    const gzip = hasGzipName(options.output) ? (await import("node:zlib")).createGzip() : undefined;
+    const target = await openTarget(options.output, shouldFlush(options), scope);
+    return Output.over(
+      target,
+      hasGzipName(options.output),
+      scope,
+      options.sha256 ? createHash("sha256") : undefined,
+    );
+  }
+
+  static async over(target: Target, compresses: boolean, scope: Scope, hash?: Hash): Promise<Output> {
+    const gzip = compresses ? (await import("node:zlib")).createGzip() : undefined;
     scope.defer(() => void gzip?.destroy());
-    return new Output(target, options.sha256 ? createHash("sha256") : undefined, gzip);
+    return new Output(target, hash, gzip);
   }
 
   /** Where the output will take as much room as is written to it; otherwise undefined. */

@@ -8,7 +8,7 @@ const STATE_FIELD = 0;
 const START_TIME_FIELD = 19;
 
 const OWNER = /^([0-9a-f]{8})-(\d+)-(\d+)$/;
-const PRIVATE_SUFFIX = /^\.xisort-(.+)-[0-9a-f]{16}\.tmp$/;
+const PRIVATE_NAME = /^(.*)\.xisort-([\w-]+)-[0-9a-f]{16}\.tmp$/s;
 
 /** FNV-1a. */
 function shortHash(text: string): string {
@@ -55,10 +55,16 @@ export function privatePath(directory: string, stem: string): string {
   return join(directory, `${stem}.xisort-${ownerTag()}-${randomBytes(8).toString("hex")}.tmp`);
 }
 
-/** Removes the private files with this stem that dead processes of this host left behind. */
-export function sweep(directory: string, stem: string): void {
+/** The owner's tag, if the name is that of a private file with this stem, or with any. */
+export function ownerOf(name: string, stem: string | undefined): string | undefined {
+  const [, found, owner] = PRIVATE_NAME.exec(name) ?? [];
+  return found === (stem ?? found) ? owner : undefined;
+}
+
+/** Removes the private files, with this stem or with any, that dead processes of this host left behind. */
+export function sweep(directory: string, stem?: string): void {
   for (const name of optionally(() => listDirectory(directory)) ?? []) {
-    const owner = name.startsWith(stem) && PRIVATE_SUFFIX.exec(name.slice(stem.length))?.[1];
+    const owner = ownerOf(name, stem);
     if (owner && ownerState(owner) === "dead") optionally(() => remove(join(directory, name)));
   }
 }

@@ -86,6 +86,15 @@ export class RunStore {
     }
   }
 
+  /** Forgets all runs, and keeps the memory that held them. */
+  async clear(): Promise<void> {
+    this.spilledBytes = 0;
+    for (const { allocator, kind, file } of this.shelves.values()) {
+      allocator.clear();
+      if (kind === "spill file") await file?.truncate(0);
+    }
+  }
+
   /** Freeing gigabytes of pages takes a while, so the files close side by side. Nothing is lost if one fails to. */
   async close(): Promise<void> {
     this.isClosed = true;

@@ -6,7 +6,7 @@ import type { File } from "./disk.js";
 const COPY_BYTES = 1 << 20;
 
 /** SHA-1 serves as a checksum here: it is the quickest that Node has everywhere, and nobody is forging anything. */
-function createChecksum(): Hash {
+export function createChecksum(): Hash {
   return createHash("sha1");
 }
 
@@ -20,10 +20,6 @@ export class Spool {
     this.file = file;
   }
 
-  get checksum(): string {
-    return this.hash.copy().digest("hex");
-  }
-
   async write(bytes: Uint8Array): Promise<void> {
     const writing = this.file.write(bytes, this.bytes);
     this.bytes += bytes.length;
@@ -32,23 +28,30 @@ export class Spool {
   }
 
   async replay(take: (bytes: Uint8Array) => Promise<void>): Promise<void> {
-    if ((await checksumFile(this.file, take)) === this.checksum) return;
+    const found = await hashRange(this.file, 0, this.bytes, createChecksum(), take);
+    if (found === this.hash.digest("hex")) return;
     throw new EnvironmentError(
       `spooled output is damaged: its checksum is wrong; ${this.file.name}; check the disk, then run again`,
     );
   }
 }
 
-/** Reads a whole file, showing it to `take` piece by piece. Returns the checksum that a spool of it would have. */
-export async function checksumFile(file: File, take?: (bytes: Uint8Array) => Promise<void>): Promise<string> {
-  const hash = createChecksum();
-  const buffer = Buffer.allocUnsafeSlow(COPY_BYTES);
-  for (let position = 0; ; ) {
-    const piece = buffer.subarray(0, await file.read(buffer, position));
-    if (piece.length === 0) return hash.digest("hex");
+/** Hashes as much of the range as the file has, showing it to `take` piece by piece. */
+export async function hashRange(
+  file: File,
+  start: number,
+  end: number,
+  hash: Hash,
+  take?: (bytes: Uint8Array) => Promise<void>,
+): Promise<string> {
+  const buffer = Buffer.allocUnsafeSlow(Math.min(COPY_BYTES, end - start));
+  for (let position = start; position < end; ) {
+    const piece = buffer.subarray(0, await file.read(buffer.subarray(0, end - position), position));
+    if (piece.length === 0) break;
     const taking = take?.(piece);
     hash.update(piece);
     await taking;
     position += piece.length;
   }
+  return hash.digest("hex");
 }

@@ -10,10 +10,11 @@ import {
   flags,
   linkTarget,
   openDescriptor,
-  realDirectory,
+  realPath,
   type Stats,
   statIfThere,
   statOf,
+  statPath,
 } from "./disk.js";
 
 /** Where output bytes end up. */
@@ -44,29 +45,46 @@ function inheritedDescriptor(path: string): number | undefined {
   return number ? Number(number) : STANDARD_STREAMS.get(path);
 }
 
+/** A regular file to replace or create. */
+export interface FileTarget {
+  /** It holds no symbolic link. */
+  path: string;
+  name: string;
+  replaced: Stats | undefined;
+}
+
+/** Undefined if the output is written straight through: standard output, a FIFO, a device. */
+export function fileTargetOf(path: string | undefined): FileTarget | undefined {
+  if (path === undefined || isStandardOutput(path) || inheritedDescriptor(path) !== undefined)
+    return undefined;
+  if (path === "") throw new UsageError("the output's name is empty; name a file");
+  const name = showPath(path);
+  const replaced = statIfThere(path, name);
+  if (replaced?.isDirectory() || path.endsWith(sep))
+    throw new UsageError(`${name} is a directory; name a file`);
+  return !replaced || replaced.isFile() ? { path: followLinks(path, name), name, replaced } : undefined;
+}
+
 export async function openTarget(
   path: string | undefined,
   shouldFlush: boolean,
   scope: Scope,
 ): Promise<Target> {
+  const file = fileTargetOf(path);
+  if (file) return new AtomicFile(file, shouldFlush, scope);
   if (path === undefined || isStandardOutput(path))
     return inheritedTarget(STDOUT_FD, "standard output", scope);
   const name = showPath(path);
   const inherited = inheritedDescriptor(path);
   if (inherited !== undefined) return inheritedTarget(inherited, name, scope);
-
-  if (path === "") throw new UsageError("the output's name is empty; name a file");
-  const stats = statIfThere(path, name);
-  if (stats?.isDirectory() || path.endsWith(sep)) throw new UsageError(`${name} is a directory; name a file`);
-  if (!stats || stats.isFile())
-    return new AtomicFile(followLinks(path, name), name, stats, shouldFlush, scope);
+  const stats = statPath(path, name);
   if (stats.isFIFO()) return pipeTarget(() => openFifo(path, name, scope), name, scope);
   return deviceTarget(File.open(path, name, flags.O_WRONLY), stats, scope);
 }
 
 /** Unlike realpath, follows a link to a file that is not there yet. A loop has already failed `stat`. */
 function followLinks(path: string, name: string): string {
-  const directory = realDirectory(dirname(path), name);
+  const directory = realPath(dirname(path), `write ${name}`);
   const real = join(directory, basename(path));
   const next = linkTarget(real);
   if (next === undefined) return real;
@@ -91,13 +109,12 @@ async function deviceTarget(file: File, stats: Stats, scope: Scope): Promise<Tar
 
 async function openFifo(path: string, name: string, scope: Scope): Promise<number> {
   for (;;) {
-    scope.assertOpen();
     try {
       return openDescriptor(path, name, flags.O_WRONLY | flags.O_NONBLOCK);
     } catch (error) {
       if (codeOf(error) !== "ENXIO") throw error;
     }
-    await new Promise((elapsed) => setTimeout(elapsed, FIFO_POLL_MILLISECONDS));
+    await scope.sleep(FIFO_POLL_MILLISECONDS);
   }
 }
 

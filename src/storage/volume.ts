@@ -30,11 +30,13 @@ export function writeVolume(volume: Volume, bytes: Uint8Array, position: number)
 /** Hands out a volume's space, lowest first, so that released space is used again before fresh. */
 export class Allocator {
   readonly volume: Volume;
+  private readonly capacity: number;
   /** In order, and never adjacent. */
   private readonly gaps: { start: number; end: number }[];
 
   constructor(volume: Volume, capacity: number) {
     this.volume = volume;
+    this.capacity = capacity;
     this.gaps = [{ start: 0, end: capacity }];
   }
 
@@ -50,6 +52,10 @@ export class Allocator {
     gap.start += bytes;
     if (gap.start === gap.end && gap !== this.gaps.at(-1)) this.gaps.splice(this.gaps.indexOf(gap), 1);
     return { volume: this.volume, start: gap.start - bytes, end: gap.start };
+  }
+
+  clear(): void {
+    this.gaps.splice(0, this.gaps.length, { start: 0, end: this.capacity });
   }
 
   giveBack(start: number, end: number): void {

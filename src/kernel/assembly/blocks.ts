@@ -7,13 +7,15 @@ import {
   BLOCK_COUNT_AT,
   BLOCK_HEADER_BYTES,
   BLOCK_LAST_AT,
+  BLOCK_PAYLOAD_AT,
   MIN_RECORD_WEIGHT,
 } from "../constants";
 import { batch } from "./batch";
 import { copyShort } from "./bytes";
 import { checksumBytes } from "./checksum";
+import { firstField } from "./fields";
 import { compareItems, sizeOfItem } from "./items";
-import { sizeOfRecord } from "./record";
+import { payloadBytesOf, sizeOfRecord } from "./record";
 import { recordOfWord } from "./record-sort";
 import { WORD } from "./words";
 
@@ -31,6 +33,7 @@ export function emitBlock(first: usize, block: usize): void {
   const items = block + BLOCK_HEADER_BYTES;
   const left = batch.count - first;
   let count: usize = 0;
+  let payloadBytes: usize = 0;
   let last = items;
   let end = items;
   if (batch.isBare) {
@@ -38,6 +41,7 @@ export function emitBlock(first: usize, block: usize): void {
     memory.copy(items, batch.words + first * WORD, count * WORD);
     end = items + count * WORD;
     last = end - WORD;
+    payloadBytes = count * firstField.bytes;
   } else {
     const words = batch.words + first * WORD;
     const maxCount = min<usize>(left, BLOCK_BYTES / MIN_RECORD_WEIGHT);
@@ -46,11 +50,13 @@ export function emitBlock(first: usize, block: usize): void {
       last = end;
       copyShort(last, record, sizeOfRecord(record));
       end += sizeOfRecord(record);
+      payloadBytes += payloadBytesOf(record);
     }
   }
   store<u32>(block, end - block, BLOCK_BYTES_AT);
   store<u32>(block, count, BLOCK_COUNT_AT);
-  store<u64>(block, last - block, BLOCK_LAST_AT);
+  store<u32>(block, last - block, BLOCK_LAST_AT);
+  store<u32>(block, payloadBytes, BLOCK_PAYLOAD_AT);
   store<u64>(block, checksumOfBlock(block), BLOCK_CHECKSUM_AT);
 }
 

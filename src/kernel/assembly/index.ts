@@ -13,6 +13,7 @@ export {
   firstDescent,
   itemAt,
   mergeBatch,
+  payloadBytesBefore,
   sortBatch,
 } from "./items";
 export * from "./measure/index";

@@ -3,6 +3,7 @@
 import { batch } from "./batch";
 import { copyShort } from "./bytes";
 import { hashBytes } from "./checksum";
+import { firstField } from "./fields";
 import { compareRecords, payloadBytesOf, payloadOf, sizeOfRecord } from "./record";
 import { numberRecords, recordOfWord, sortRecords } from "./record-sort";
 import { mergeValues } from "./value-merge";
@@ -74,6 +75,13 @@ export function dropDuplicates(firstIsSeen: bool): void {
     }
   }
   batch.count = kept;
+}
+
+export function payloadBytesBefore(position: usize): usize {
+  if (batch.isBare) return position * firstField.bytes;
+  let bytes: usize = 0;
+  for (let earlier: usize = 0; earlier < position; earlier++) bytes += payloadBytesOf(itemAt(earlier));
+  return bytes;
 }
 
 /** Writes what the user gets. Returns the end of it. */

@@ -1,0 +1,176 @@
+import { Context } from "../engine/engine.js";
+import { Receipt } from "../engine/receipt.js";
+import { DamagedRunError } from "../engine/run.js";
+import { assertCount } from "../engine/settings.js";
+import { sortInOneGo } from "../engine/sort-file.js";
+import { InputError, UsageError } from "../errors.js";
+import { openDataset } from "../formats/open.js";
+import { productOf } from "../formats/product.js";
+import { isText } from "../formats/sniff.js";
+import type { Progress, SortOptions } from "../options.js";
+import type { Report } from "../report.js";
+import { Scope } from "../scope.js";
+import { makeDirectory, optionally, realPath, removeEmptyDirectory } from "../storage/disk.js";
+import { Input } from "../storage/input.js";
+import { Output } from "../storage/output.js";
+import { sweep } from "../storage/owner.js";
+import { fileTargetOf } from "../storage/targets.js";
+import { showPath } from "../wording.js";
+import { isCommitted } from "./destination.js";
+import { lock } from "./lock.js";
+import { type InputIdentity, identify, type Task } from "./manifest.js";
+import { aim, assertResumable, audit, plan, refusal, taskCountOf } from "./planner.js";
+import { probeSlurm, SlurmScheduler } from "./slurm.js";
+import { lazyEngine, TaskRunner } from "./tasks.js";
+import { WorkDir } from "./work-dir.js";
+
+/** Enough to outlast a node that fails; a task that fails more often has a cause that needs mending. */
+const MAX_ATTEMPTS = 3;
+
+/** Sorts the inputs, taken as one, into the output. */
+export async function sortFile(options: SortOptions): Promise<Report> {
+  if (options.workDir !== undefined)
+    return Scope.run(options.signal, (scope) => sortResumably(options, scope));
+  if (!options.slurm && options.tasks === undefined && options.sbatchArg === undefined)
+    return sortInOneGo(options);
+  throw new UsageError(
+    "--slurm, --tasks and --sbatch-arg need a work directory; give --work-dir DIR, on a file system that all nodes share",
+  );
+}
+
+/** Writes the plan and runs nothing, for a scheduler of the user's own. */
+export function planSort(options: SortOptions): Promise<undefined> {
+  return Scope.run(options.signal, async (scope) => void (await prepare(options, scope)));
+}
+
+interface Prepared {
+  work: WorkDir;
+  context: Context;
+  runner: TaskRunner;
+  scheduler: SlurmScheduler | undefined;
+  /** Names the task in the progress reports that follow. */
+  announce(task: Task): void;
+}
+
+async function prepare(options: SortOptions, scope: Scope): Promise<Prepared> {
+  const { workDir } = options;
+  if (!workDir) throw new UsageError("a plan needs a work directory; give --work-dir DIR");
+  if (options.sbatchArg !== undefined && !options.slurm)
+    throw new UsageError("--sbatch-arg has no use without --slurm; give both");
+  assertCount("tasks", options.tasks, 1);
+  let taskName = "";
+  const onProgress = (progress: Progress): void =>
+    options.onProgress?.({ ...progress, phase: taskName + progress.phase });
+  const context = new Context({ ...options, onProgress }, scope);
+  const files = Input.list(options.inputs, scope);
+  const maxArraySize = options.slurm ? await probeSlurm() : Number.POSITIVE_INFINITY;
+  // An unwritable output fails here, before the work.
+  if (fileTargetOf(options.output)) await scope.nested((trial) => Output.open(options, trial));
+
+  let ownsDirectory = makeDirectory(workDir);
+  const directory = realPath(workDir, `open the work directory ${showPath(workDir)}`);
+  // This succeeds only once the sort is over, or if it never began.
+  scope.defer(() => void (ownsDirectory && removeEmptyDirectory(directory)));
+  await lock(directory, scope);
+  sweep(directory);
+  const inputs: InputIdentity[] = [];
+  for (const file of files) inputs.push(await identify(file, directory));
+
+  let work = WorkDir.load(directory);
+  ownsDirectory ||= Boolean(work?.manifest.ownsDirectory);
+  // What is left of a sort that was complete serves no longer, and its output may have replaced its input.
+  if (work && isCommitted(work)) work = void work.removeAll();
+  if (work) assertResumable(work, inputs, options);
+
+  const dataset = await openDataset(files, options);
+  const product = productOf(dataset, options);
+  if (work && work.manifest.payload !== product.payload)
+    throw refusal(directory, "the output's format has changed");
+  const inputBytes = inputs.reduce((sum, input) => sum + input.bytes, 0);
+  const taskCount = work?.manifest.ranges ?? taskCountOf(inputBytes, options, maxArraySize);
+  const isCompressed = files.some((file) => file.fileBytes === undefined);
+  const engineOf = lazyEngine(
+    context,
+    dataset,
+    product.payload,
+    Boolean(options.unique),
+    isCompressed ? undefined : inputBytes / taskCount,
+  );
+  work ??= await plan(
+    { directory, ownsDirectory, inputs, dataset, product, taskCount, engineOf },
+    context,
+    options,
+  );
+  await Promise.all(files.map((file) => file.close()));
+  work = await aim(work, product, options);
+
+  const scheduler = options.slurm ? new SlurmScheduler(work, context, options, maxArraySize) : undefined;
+  await scheduler?.cancel();
+  await scope.nested((auditing) => audit(work, auditing));
+  const announce = (task: Task): void => {
+    taskName = `task ${task.id}: `;
+  };
+  return {
+    work,
+    context,
+    scheduler,
+    announce,
+    runner: new TaskRunner(work, context, product, options, engineOf),
+  };
+}
+
+function pendingTasks(work: WorkDir): Task[] {
+  return work.tasks.filter((task) => task.stage !== "commit" && !work.isDone(task));
+}
+
+/** Runs rounds until all but the commit is done. Another round is needed after a failed job or a damaged run. */
+async function finishTasks({ work, runner, scheduler, announce }: Prepared): Promise<void> {
+  const attempts = new Map<string, number>();
+  const isLastAttempt = ({ id }: Task): boolean =>
+    attempts.set(id, (attempts.get(id) ?? 0) + 1).get(id) === MAX_ATTEMPTS;
+  for (let pending = pendingTasks(work); pending.length > 0; pending = pendingTasks(work)) {
+    if (scheduler) {
+      await scheduler.runRound(pending);
+      // Later stages never started, and a revoked run is the fault of no task.
+      const unfinished = pending.filter((task) => !work.isDone(task));
+      const failed = unfinished.filter((task) => task.stage === unfinished[0]?.stage);
+      for (const task of failed) scheduler.throwIfInputIsBad(task);
+      const hopeless = failed.filter(isLastAttempt)[0];
+      if (hopeless) throw scheduler.failureOf(hopeless, MAX_ATTEMPTS);
+      continue;
+    }
+    try {
+      for (const task of pending) {
+        announce(task);
+        await runner.run(task);
+      }
+    } catch (error) {
+      const revoked = pendingTasks(work)[0];
+      if (!(error instanceof DamagedRunError) || revoked?.stage !== "sort" || isLastAttempt(revoked))
+        throw error;
+    }
+  }
+}
+
+async function sortResumably(options: SortOptions, scope: Scope): Promise<Report> {
+  const receipt = await Receipt.open(options, scope);
+  const stream = fileTargetOf(options.output)
+    ? undefined
+    : await Output.open({ ...options, sha256: options.sha256 ?? true }, scope);
+  const prepared = await prepare(options, scope);
+  const { work, runner, announce } = prepared;
+  if (!isText(runner.product.format)) stream?.refuseTerminal();
+  const reused = work.tasks.length - 1 - pendingTasks(work).length;
+  try {
+    await finishTasks(prepared);
+  } catch (error) {
+    // The input must be mended, and then the plan is void. With nothing finished, nothing is lost by dropping it now.
+    if (error instanceof InputError && !work.tasks.some((task) => work.isDone(task)))
+      optionally(() => work.removeAll());
+    throw error;
+  }
+  announce(work.tasks.at(-1) as Task);
+  const report = await runner.commit(receipt, stream, reused);
+  optionally(() => work.removeAll());
+  return report;
+}

@@ -1,0 +1,54 @@
+import { Context } from "../engine/engine.js";
+import { Receipt } from "../engine/receipt.js";
+import { InputError, UsageError } from "../errors.js";
+import { productOf } from "../formats/product.js";
+import type { MergeOptions } from "../options.js";
+import { Scope } from "../scope.js";
+import { writeWhole } from "../storage/output.js";
+import { quote, showPath } from "../wording.js";
+import { isCommitted } from "./destination.js";
+import type { Task } from "./manifest.js";
+import { bytesOfShard } from "./shards.js";
+import { lazyEngine, reopenDataset, TaskRunner } from "./tasks.js";
+import { WorkDir } from "./work-dir.js";
+
+export function isFinished(work: WorkDir, task: Task): boolean {
+  return task.stage === "commit" ? isCommitted(work) : work.isDone(task);
+}
+
+/** Runs one task, given by name or by its number from 0. Returns false if it was finished already. */
+export function runOneTask(directory: string, id: string, given: MergeOptions): Promise<boolean> {
+  return Scope.run(given.signal, async (scope) => {
+    const work = WorkDir.open(directory);
+    const task = work.tasks.find((each, number) => each.id === id || String(number) === id);
+    if (!task)
+      throw new UsageError(
+        `there is no task ${quote(id)} in ${showPath(directory)}; xisort status lists them`,
+      );
+    if (isFinished(work, task)) return false;
+
+    const { ordering, destination, shards, payload } = work.manifest;
+    const options = { ...given, ...ordering, output: destination?.path, sha256: false };
+    const context = new Context(options, scope);
+    const dataset = await scope.nested((reading) => reopenDataset(work, [], reading));
+    const engineOf = lazyEngine(
+      context,
+      dataset,
+      payload,
+      Boolean(ordering.unique),
+      Math.max(0, ...shards.map(bytesOfShard)),
+    );
+    const runner = new TaskRunner(work, context, productOf(dataset, options), options, engineOf);
+    try {
+      if (task.stage === "commit") await runner.commit(await Receipt.open(options, scope), undefined, 0);
+      else await runner.run(task);
+    } catch (error) {
+      // A twin of this task may have got there first.
+      if (isFinished(work, task)) return false;
+      const isBadData = error instanceof InputError && error.cause === undefined;
+      if (isBadData) await writeWhole(work.fileNamed(`${task.id}.refusal`), error.message, options);
+      throw error;
+    }
+    return true;
+  });
+}

@@ -1,0 +1,71 @@
+// What each kind of task leaves in the work directory.
+
+import type { BlockSummary } from "../engine/run.js";
+import type { Ledger, Tally } from "../engine/tally.js";
+
+type StoredTally = { records: number; digest: string };
+
+export interface Effort {
+  read: StoredTally;
+  dropped: StoredTally;
+  written: StoredTally;
+  mergePasses: number;
+  spilledBytes: number;
+}
+
+/** A record of a shard's run. */
+export interface Position {
+  shard: number;
+  ordinal: number;
+}
+
+export interface SortResult extends Effort, BlockSummary {
+  /** The run is NAME.run and its block index NAME.index. */
+  name: string;
+  bytes: number;
+  payloadBytes: number;
+  /** Evenly spaced records, each with the start of its key in base64. */
+  samples: [ordinal: number, key: string][];
+}
+
+export interface SplitResult {
+  /** Range r runs from splitter r - 1 up to splitter r. Where there are too few, the last ranges are empty. */
+  splitters: Position[];
+}
+
+export interface SizeResult {
+  records: number;
+  bytes: number;
+}
+
+/** A range's bytes: whole pages in the partial output, and the ragged ends here, in base64. */
+export interface WrittenRange {
+  start: number;
+  end: number;
+  head: string;
+  tail: string;
+  /** Of what lies between head and tail. */
+  checksum: string;
+}
+
+export interface Results {
+  sort: SortResult;
+  split: SplitResult;
+  size: SizeResult;
+  merge: Effort & WrittenRange;
+  commit: Record<string, never>;
+}
+
+export function storedLedger({
+  read,
+  dropped,
+  written,
+}: Ledger): Pick<Effort, "read" | "dropped" | "written"> {
+  const stored = ({ records, digest }: Tally): StoredTally => ({ records, digest: String(digest) });
+  return { read: stored(read), dropped: stored(dropped), written: stored(written) };
+}
+
+export function postEffort(ledger: Ledger, { read, dropped, written }: Effort): void {
+  const revived = ({ records, digest }: StoredTally): Tally => ({ records, digest: BigInt(digest) });
+  ledger.post({ read: revived(read), dropped: revived(dropped), written: revived(written) });
+}
