@@ -95,3 +95,16 @@ export interface CheckOptions extends ReadOptions {
   /** Files whose records, taken together, the input must hold exactly. */
   against?: readonly string[];
 }
+
+export type NumberArray =
+  | Float64Array
+  | Float32Array
+  | BigInt64Array
+  | BigUint64Array
+  | Int32Array
+  | Uint32Array
+  | Int16Array
+  | Uint16Array
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray;

@@ -4,7 +4,7 @@ import { randomBytes } from "node:crypto";
 import { dirname, relative } from "node:path";
 import { type Context, type Engine, workloadOf } from "../engine/engine.js";
 import { orderingOf } from "../engine/receipt.js";
-import { leastBytes } from "../engine/sort-file.js";
+import { leastBytes, outputNeeds } from "../engine/space.js";
 import { UsageError } from "../errors.js";
 import type { Dataset } from "../formats/dataset.js";
 import type { Product } from "../formats/product.js";
@@ -67,16 +67,7 @@ export async function plan(planning: Planning, context: Context, options: SortOp
   const target = hasGzipName(options.output) ? undefined : fileTargetOf(options.output);
   requireSpace([
     { directory, bytes: least.runs, purpose: "the runs", advice: "move the runs with --work-dir" },
-    ...(target
-      ? [
-          {
-            directory: dirname(target.path),
-            bytes: least.output,
-            purpose: "the output",
-            advice: "move the output with -o",
-          },
-        ]
-      : []),
+    ...outputNeeds(target && dirname(target.path), least.output),
   ]);
   const shards = await planShards(
     dataset,

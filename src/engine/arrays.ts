@@ -1,110 +1,12 @@
-// The library's synchronous functions: one lane, driven from the calling thread.
-
-import { types } from "node:util";
-import { UsageError } from "../errors.js";
-import type { FixedLayout } from "../formats/fixed/layout.js";
 import { PAYLOAD_INDEX, PAYLOAD_RECORD } from "../kernel/constants.js";
-import { createKernelMemory, Kernel } from "../kernel/kernel.js";
-import type { NumberKind } from "../order/key-transform.js";
+import type { NumberArray } from "../options.js";
 import { copyBytes } from "../storage/bytes.js";
-import { bareValueBytes } from "./engine.js";
-import { type Form, type Inspection, LaneJobs } from "./jobs.js";
-import { regionsOf } from "./regions.js";
-import { type Cursor, cursorOf } from "./run.js";
-
-export type NumberArray =
-  | Float64Array
-  | Float32Array
-  | BigInt64Array
-  | BigUint64Array
-  | Int32Array
-  | Uint32Array
-  | Int16Array
-  | Uint16Array
-  | Int8Array
-  | Uint8Array
-  | Uint8ClampedArray;
-
-/** Takes 16 million values in one batch, and a block of each run of the longest typed array. */
-const WINDOW_BYTES = 128 << 20;
-
-/** Fits the third-level cache. */
-const SLICE_BYTES = 8 << 20;
-
-/** Fresh memory costs more than a sort, so calls share one, until the collector wants it. */
-let spareKernel: WeakRef<Kernel> | undefined;
-
-function takeKernel(): Kernel {
-  const kernel =
-    spareKernel?.deref() ?? new Kernel(createKernelMemory(regionsOf(WINDOW_BYTES, undefined).totalBytes));
-  spareKernel = new WeakRef(kernel);
-  return kernel;
-}
-
-export function layoutOfArray(array: NumberArray): FixedLayout {
-  const name = types.isTypedArray(array) ? array[Symbol.toStringTag] : "";
-  if (!/^(Float(32|64)|(Big)?(Int|Uint))/.test(name))
-    throw new UsageError("expected a typed array, such as a Float64Array");
-  const kind: NumberKind = name.startsWith("Float") ? "float" : name.includes("Uint") ? "unsigned" : "signed";
-  const bytes = array.BYTES_PER_ELEMENT;
-  const keys = [{ offset: 0, type: { kind, bytes, bigEndian: false }, descending: false }];
-  return { kind: "fixed", recordBytes: bytes, keys, nans: "total", missing: "last" };
-}
-
-export interface ArrayOrdering {
-  /** A PAYLOAD_ constant. */
-  payload: number;
-  form: Form;
-  /** Sees each batch in the array's own order, with its census. */
-  observe?: (inspection: Inspection) => void;
-  /** Gets the result piece by piece, and only after all of the array has been read. */
-  take(piece: Buffer): void;
-}
-
-export function orderArray(array: NumberArray, { payload, form, observe, take }: ArrayOrdering): void {
-  const layout = layoutOfArray(array);
-  const valueBytes = bareValueBytes({ layout, payload });
-  const regions = regionsOf(WINDOW_BYTES, valueBytes);
-  const kernel = takeKernel();
-  const jobs = new LaneJobs(kernel, {
-    layout,
-    payload,
-    regions,
-    isBare: valueBytes !== undefined,
-    isUnique: false,
-    mayDistribute: true,
-  });
-  const front = kernel.bytes.subarray(regions.front);
-  const place = { name: "the array", record: 0, line: 0, byte: 0 };
-  const step = valueBytes ? regions.maxChunkBytes / valueBytes : regions.maxRecords;
-
-  let cursors: Cursor[] = [];
-  for (let first = 0; first < array.length; first += step) {
-    const piece = array.subarray(first, first + step);
-    copyBytes(front, new Uint8Array(piece.buffer, piece.byteOffset, piece.byteLength));
-    const { runBytes, inspection } = jobs.loadBatch(
-      { bytes: piece.byteLength, place, firstIndex: first },
-      { bytes: 0, records: 0 },
-      { sort: true, inspect: observe && "census" },
-    );
-    if (inspection) observe?.(inspection);
-    if (array.length <= step) take(front.subarray(0, jobs.emitBatch(form).bytes));
-    else {
-      const extent = { volume: new SharedArrayBuffer(runBytes), start: 0, end: runBytes };
-      cursors.push(cursorOf({ ...extent, ...jobs.storeBatch(extent) }));
-    }
-  }
-  for (let previousKey: Uint8Array | undefined; cursors.some((cursor) => cursor.records > 0); ) {
-    const slice = jobs.loadSlice(cursors, SLICE_BYTES, form);
-    take(front.subarray(0, jobs.mergeSlice(form, previousKey).bytes));
-    ({ cursors, lastKey: previousKey } = slice);
-  }
-}
+import { orderArray } from "./array-lane.js";
 
 /** Sorts in place and returns the array. Floats go in IEEE 754 totalOrder, and keep their bits. */
 export function sort<Numbers extends NumberArray>(array: Numbers): Numbers {
   let offset = 0;
-  const take = (piece: Buffer): void => {
+  const take = (piece: Uint8Array): void => {
     copyBytes(new Uint8Array(array.buffer, array.byteOffset + offset, piece.length), piece);
     offset += piece.length;
   };
@@ -116,7 +18,7 @@ export function sort<Numbers extends NumberArray>(array: Numbers): Numbers {
 export function argsort(array: NumberArray): Uint32Array {
   const permutation = new Uint32Array(array?.length);
   let position = 0;
-  const take = (piece: Buffer): void => {
+  const take = (piece: Uint8Array): void => {
     // Indices come as 64-bit words, and a typed array is too short to need their upper halves.
     const halves = new Uint32Array(
       piece.buffer,

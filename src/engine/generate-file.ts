@@ -17,7 +17,7 @@ import { requireSpace } from "../storage/temp-space.js";
 import { quote } from "../wording.js";
 import { Delivery } from "./delivery.js";
 import { Context } from "./engine.js";
-import { outputNeeds } from "./sort-file.js";
+import { outputNeeds } from "./space.js";
 
 export interface GenerateOptions extends WriteOptions, Observers {
   kind: string;
@@ -118,7 +118,7 @@ export function generateFile(options: GenerateOptions): Promise<void> {
 
     const context = new Context(options, scope);
     const output = await Output.open(options, scope);
-    if (generator !== trades) requireSpace(outputNeeds(output, options.count * recordBytes));
+    if (generator !== trades) requireSpace(outputNeeds(output.directory, options.count * recordBytes));
     const delivery = new Delivery(output, envelope, context);
     delivery.expect(options.count);
     const advance = context.track("generating", options.count * recordBytes);

@@ -1,53 +1,18 @@
 import { openDataset } from "../formats/open.js";
-import { type Product, productOf } from "../formats/product.js";
-import { PAYLOAD_INDEX, PAYLOAD_RECORD } from "../kernel/constants.js";
+import { productOf } from "../formats/product.js";
 import type { MergeOptions } from "../options.js";
 import type { Report } from "../report.js";
 import { Scope } from "../scope.js";
 import { Input } from "../storage/input.js";
 import { Output } from "../storage/output.js";
-import { requireSpace, type SpaceNeed } from "../storage/temp-space.js";
 import { ChunkFeed } from "./chunks.js";
 import { Delivery } from "./delivery.js";
-import { Context, Engine, growthOf, type Workload, workloadOf } from "./engine.js";
+import { Context, Engine, workloadOf } from "./engine.js";
 import { formRuns } from "./form-runs.js";
 import { mergeSources, streamedChunkBytes } from "./merge-sources.js";
 import { mergeRuns } from "./passes.js";
 import { Receipt } from "./receipt.js";
-
-/** The least that the runs and the output will take: refusing work that would have fitted is the worse mistake. */
-export function leastBytes(workload: Workload, product: Product): { runs: number; output: number } {
-  const { inputBytes = 0, layout, isUnique } = workload;
-  const isFixed = layout.kind === "fixed";
-  if (isUnique) return { runs: 0, output: 0 };
-  if (product.payload === PAYLOAD_RECORD)
-    return { runs: inputBytes * (isFixed ? growthOf(workload) : 1), output: inputBytes };
-  if (!isFixed || product.payload !== PAYLOAD_INDEX) return { runs: 0, output: 0 };
-  return {
-    runs: inputBytes * growthOf(workload),
-    output: (inputBytes / layout.recordBytes) * BigUint64Array.BYTES_PER_ELEMENT,
-  };
-}
-
-export function outputNeeds({ directory }: Output, bytes: number): SpaceNeed[] {
-  return directory === undefined
-    ? []
-    : [{ directory, bytes, purpose: "the output", advice: "move the output with -o" }];
-}
-
-function requireRoom(engine: Engine, product: Product, output: Output, keepsAllRuns: boolean): void {
-  const least = leastBytes(engine.workload, product);
-  const needs = outputNeeds(output, least.output);
-  const bytes = keepsAllRuns ? least.runs - engine.budget.residentBytes : 0;
-  if (bytes > 0)
-    needs.unshift({
-      directory: engine.context.temp.directory,
-      bytes,
-      purpose: "temp files",
-      advice: "move the temp files with -T",
-    });
-  requireSpace(needs);
-}
+import { requireRoom } from "./space.js";
 
 function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> {
   return Scope.run(options.signal, async (scope) => {
@@ -69,7 +34,7 @@ function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> 
     const chunkBytes = areSorted
       ? streamedChunkBytes(engine, dataset.sources, Boolean(options.indices))
       : undefined;
-    requireRoom(engine, product, output, chunkBytes === undefined);
+    requireRoom(engine, product, output.directory, chunkBytes === undefined);
 
     if (areSorted) await mergeSources(engine, dataset.sources, chunkBytes, write);
     else {

@@ -1,4 +1,4 @@
-import { layoutOfArray, type NumberArray, orderArray } from "../engine/arrays.js";
+import { layoutOfArray, orderArray } from "../engine/array-lane.js";
 import { ChunkFeed } from "../engine/chunks.js";
 import { Context, Engine, workloadOf } from "../engine/engine.js";
 import { formRuns } from "../engine/form-runs.js";
@@ -7,7 +7,7 @@ import { firstKeyOf } from "../formats/first-key.js";
 import { openDataset } from "../formats/open.js";
 import { PAYLOAD_INDEX } from "../kernel/constants.js";
 import { READ_TIME } from "../kernel/measure-constants.js";
-import type { ReadOptions } from "../options.js";
+import type { NumberArray, ReadOptions } from "../options.js";
 import { Scope } from "../scope.js";
 import { Input } from "../storage/input.js";
 import { Analysis } from "./analysis.js";

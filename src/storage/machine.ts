@@ -26,7 +26,7 @@ function cgroupDirectories(membership: string, controller: string): string[] {
   for (const [, controllers = "", group = "/"] of membership.matchAll(/^\d+:([^:]*):(\/.*)$/gm)) {
     if (!controllers.split(",").includes(controller)) continue;
     for (let path = group; ; path = posix.dirname(path)) {
-      directories.push(posix.join(CGROUP_ROOT, controller, path));
+      directories.push(posix.resolve(CGROUP_ROOT, controller, `.${path}`));
       if (path === "/") break;
     }
   }

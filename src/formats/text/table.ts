@@ -53,6 +53,8 @@ class TableOpener {
   private readonly specs: KeySpec[];
   private delimiter: number = NO_SPLIT;
   private heading: Heading = NO_HEADING;
+  /** The commonest number of cells. */
+  private width: number = 0;
 
   constructor(inputs: readonly Input[], lead: Input, encoding: Encoding, options: OrderOptions, vet: Vet) {
     this.options = options;
@@ -80,7 +82,8 @@ class TableOpener {
     const shape = new TableShape(sample);
     const mayHaveHeader = this.delimiter !== NO_SPLIT || options.header || this.specs.some(isByName);
     if (mayHaveHeader) this.heading = shape.findHeading(this.specs, options.header, lead.input.name);
-    const keys = this.resolveKeys(shape.width);
+    this.width = shape.width;
+    const keys = this.resolveKeys();
     await lead.consumeRows(sample, rows.slice(0, this.heading.rowCount));
 
     const isOpenEnded =
@@ -117,8 +120,8 @@ class TableOpener {
     return detected === NO_SPLIT && (isTable || this.specs.some(isByName)) ? ONE_QUOTED_COLUMN : detected;
   }
 
-  private resolveKeys(width: number): (KeySpec & { index: number })[] {
-    const { sample, specs, options } = this;
+  private resolveKeys(): (KeySpec & { index: number })[] {
+    const { sample, specs, options, width } = this;
     const { names, rowCount } = this.heading;
     const source = this.lead.input.name;
     // Nothing is there to sort, or to hold the keys to.
@@ -165,6 +168,17 @@ class TableOpener {
     return columns.map(({ type, evidence }) => evidence.decide(type, this.options, this.delimiter));
   }
 
+  /** Without a header to compare, rows that are not split at all would quietly count as missing keys. */
+  private refuseOtherDelimiter({ input }: TextSource): void {
+    const row = this.sample.rows.find(
+      (each) => each.cellCount === 1 && /[,;|\t]/.test(this.sample.textOfRow(each)),
+    );
+    if (!row || this.options.delimiter !== undefined) return;
+    throw new InputError(
+      `${input.name} seems to have another delimiter than ${this.lead.input.name}; line ${row.line} is ${quote(this.sample.textOfRow(row))}; make them alike, or give -t`,
+    );
+  }
+
   private async skipRepeatedHeading(source: TextSource): Promise<void> {
     const { sample, heading, lead } = this;
     const { input } = source;
@@ -174,6 +188,7 @@ class TableOpener {
     source.noteLineEnd(sample);
     if (shape.width === 0) return;
     if (heading.names.length === 0) {
+      if (this.width > 1 && shape.width === 1) this.refuseOtherDelimiter(source);
       const comments = heading.rowCount > 0 ? shape.findHeading([], false, input.name).rowCount : 0;
       return source.consumeRows(sample, rows.slice(0, comments));
     }

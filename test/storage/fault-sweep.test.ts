@@ -1,0 +1,72 @@
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { launch, withFaults } from "../support/cli.js";
+import { ROOT, scratch, sha256 } from "../support/files.js";
+import { patternOf, referenceSort } from "../support/values.js";
+
+const words = patternOf("specials and NaN payloads", 2400);
+const rows = Array.from({ length: 900 }, (_, index) => `${(index * 7) % 900},"row ${index}"\n`);
+
+const JOBS = {
+  "a multi-pass binary sort": {
+    command: "sortFile",
+    inputs: [words],
+    options: { external: true, fanIn: 2 },
+    expected: referenceSort(words),
+  },
+  "a CSV sort": {
+    command: "sortFile",
+    inputs: [`n,t\n${rows.join("")}`],
+    options: { external: true, key: "n" },
+    expected: `n,t\n${rows.toSorted((left, right) => parseInt(left, 10) - parseInt(right, 10)).join("")}`,
+  },
+  "a merge": {
+    command: "mergeFiles",
+    inputs: [words.slice(0, 900), words.slice(900)].map((part) => referenceSort(part)),
+    options: {},
+    expected: referenceSort(words),
+  },
+};
+
+describe.each(Object.entries(JOBS))("%s", (name, { command, inputs, options, expected }) => {
+  // Starting workers is most of the time, so one mode has them.
+  test.each([
+    ["EIO", 2],
+    ["ENOSPC", 1],
+    ["short", 1],
+  ])("survives %s at every file operation, on %i threads", async (mode, threads) => {
+    const files = scratch();
+    files.mkdir("out");
+    const job = {
+      ...options,
+      inputs: inputs.map((content, index) => files.write(`in${index}`, content)),
+      output: files.path("out/result"),
+      report: files.path("out/report"),
+      tempDir: files.mkdir("temp"),
+      runSize: "4K",
+      threads,
+    };
+    const args = [join(ROOT, "test/storage/sweep.mjs"), JSON.stringify({ command, mode, options: job })];
+    const { stdout, stderr } = await launch(process.execPath, args, { input: "", env: withFaults({}) }).done;
+    expect(stderr).toBe("");
+    const outcomes = JSON.parse(stdout);
+    for (const { target, error, output, files: left, leakedDescriptors } of outcomes) {
+      const wanted = error
+        ? { output: "old", left: ["result"] }
+        : { output: sha256(expected), left: ["report", "result"] };
+      expect({ output, left, leakedDescriptors }, `operation ${target}: ${error?.message}`).toEqual({
+        ...wanted,
+        leakedDescriptors: 0,
+      });
+      if (error)
+        expect(error).toEqual({
+          exitCode: 3,
+          message: expect.stringMatching(/^cannot .*: (i\/o error|no space left on device); .+$/),
+        });
+    }
+    const failures = outcomes.filter(({ error }) => error).length;
+    if (mode === "short") expect(failures).toBe(0);
+    else expect(failures).toBeGreaterThan(outcomes.length / 2);
+    console.log(`${name}, ${mode}: ${outcomes.length - 2} points`);
+  });
+});

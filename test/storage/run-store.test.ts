@@ -1,0 +1,46 @@
+import { fstatSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
+import { Ledger } from "../../src/engine/tally.js";
+import { RunStore } from "../../src/storage/run-store.js";
+import { TempSpace } from "../../src/storage/temp-space.js";
+import { scratch } from "../support/files.js";
+
+function storeOf(files, residentBytes) {
+  const store = new RunStore(residentBytes, Infinity, new TempSpace(files.root, () => {}));
+  onTestFinished(() => store.close());
+  const put = (bytes) =>
+    store.put(bytes, 0, async ({ volume, start, end }) => {
+      await store.write(volume, Buffer.alloc(bytes, 1), start);
+      return { end };
+    });
+  return { store, put };
+}
+
+test("only what the budget cannot hold is spilled", async () => {
+  const { store, put } = storeOf(scratch(), 5 << 20);
+  for (let run = 0; run < 4; run++) await put(2 << 20);
+  expect(store.spilledBytes).toBe(4 << 20);
+});
+
+test("a spill file is private and nameless, and released room is used again or returned", async () => {
+  const files = scratch();
+  const { store, put } = storeOf(files, 0);
+  const runs = [await put(1000), await put(1000), await put(1000)];
+  const stats = () => fstatSync(runs[0].volume.fd);
+  expect([stats().mode & 0o777, stats().nlink, files.list()]).toEqual([0o600, 0, []]);
+  await store.release(runs.slice(0, 2));
+  expect(await put(1500)).toMatchObject({ start: 0 });
+  await store.release(runs.slice(2));
+  expect(stats().size).toBe(1500);
+});
+
+test("the self-check fails on another count or digest", () => {
+  const balance = (written) => {
+    const ledger = new Ledger();
+    ledger.post({ read: { records: 3, digest: 5n }, dropped: { records: 1, digest: -1n }, written });
+    return () => ledger.assertBalanced();
+  };
+  expect(balance({ records: 2, digest: 6n })).not.toThrow();
+  expect(balance({ records: 3, digest: 6n })).toThrow("self-check failed");
+  expect(balance({ records: 2, digest: 7n })).toThrow("self-check failed");
+});
