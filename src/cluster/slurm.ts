@@ -2,7 +2,7 @@
 // is read from the work directory alone, so Slurm's accounting is never needed.
 
 import { createRequire } from "node:module";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import type { Context } from "../engine/engine.js";
 import { EnvironmentError, InputError, UsageError } from "../errors.js";
 import type { SortOptions } from "../options.js";
@@ -143,7 +143,7 @@ export class SlurmScheduler {
       ...["--nodes=1", "--ntasks=1", `--cpus-per-task=${options.threads ?? 1}`, `--mem=${mebibytes}M`],
       ...[options.sbatchArg ?? []].flat(),
       ...["--parsable", `--job-name=${this.jobName}`, `--array=0-${width - 1}`, `--chdir=${work.filesPath}`],
-      ...[`--output=${stage}-job-%a.log`, "--open-mode=append"],
+      ...[`--output=${this.outputPattern(`${stage}-job-%a.log`)}`, "--open-mode=append"],
       ...(previousJob ? [`--dependency=afterok:${previousJob}`, "--kill-on-invalid-dep=yes"] : []),
     ];
     const submitting = call("sbatch", args, this.scriptOf(tasks, width, mebibytes));
@@ -154,6 +154,12 @@ export class SlurmScheduler {
     throw new EnvironmentError(
       `sbatch refused the ${stage} stage: ${complaint}; check --sbatch-arg, --mem and -j against the site's limits`,
     );
+  }
+
+  /** Slurm adds its own words, such as on a time limit, to the log. It expands % anywhere in the path, and cannot spell a backslash. */
+  private outputPattern(name: string): string {
+    const { filesPath } = this.work;
+    return filesPath.includes("\\") ? "/dev/null" : join(filesPath.replaceAll("%", "%%"), name);
   }
 
   /** Element i of the array runs every `width`th task from the i-th on. */
@@ -185,6 +191,7 @@ export class SlurmScheduler {
     ];
     return [
       "#!/bin/sh",
+      `exec >>"${tasks[0]?.stage}-job-$SLURM_ARRAY_TASK_ID.log" 2>&1`,
       "position=0",
       `for task in ${tasks.map((task) => task.id).join(" ")}; do`,
       `  if [ $((position % ${width})) -eq "$SLURM_ARRAY_TASK_ID" ]; then`,
