@@ -1,6 +1,7 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 
 /** Replaces a file in one step, so that a running xisort never loads half of it. */
 function publish(name: string, contents: Uint8Array | string): void {
@@ -46,7 +47,7 @@ async function bundle(options: BuildOptions): Promise<void> {
     bundle: true,
     platform: "node",
     target: "node20",
-    packages: "external",
+    external: ["iconv-lite"],
     outdir: "dist",
     ...options,
     write: false,
@@ -54,14 +55,47 @@ async function bundle(options: BuildOptions): Promise<void> {
   for (const file of outputFiles) publish(file.path, file.contents);
 }
 
+/** V8 compiles a function when it is first called, so the bytecode is taken after a sort. */
+function bytecodeOfSmallSort(): Buffer {
+  const path = `dist/warm-up.${process.pid}`;
+  const script = `const script = require("./bin/xisort.js");
+    process.on("exit", () => require("node:fs").writeFileSync("${path}", script.createCachedData()));`;
+  execFileSync(process.execPath, ["-e", script, "sort", "fixtures/readings.csv", "-k", "value", "-o", path]);
+  const bytecode = readFileSync(path);
+  rmSync(path);
+  return bytecode;
+}
+
 mkdirSync("dist", { recursive: true });
 if (!kernelIsCurrent()) await compileKernel();
 await bundle({ entryPoints: { index: "src/index.ts" }, format: "esm" });
-// Node starts one CommonJS file much sooner than a graph of modules, and start-up is most of a small sort.
-await bundle({
-  entryPoints: { cli: "src/cli/main.ts", worker: "src/engine/worker.ts" },
+
+// Start-up is most of a small sort. Node starts one CommonJS file much sooner than a graph of modules,
+// so commander is bundled too, and its child_process, which xisort never reaches, is left unloaded.
+const commonJs: BuildOptions = {
   format: "cjs",
   outExtension: { ".js": ".cjs" },
-  define: { "import.meta.url": "__filename" },
+  minifyWhitespace: true,
+  minifySyntax: true,
   supported: { "dynamic-import": false },
+  define: { "import.meta.url": "bundleUrl" },
+  banner: { js: 'const bundleUrl = require("node:url").pathToFileURL(__filename);' },
+};
+const withoutSubprocesses: Plugin = {
+  name: "commander without subprocesses",
+  setup(builder) {
+    builder.onLoad({ filter: /commander.lib.command\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace("require('node:child_process')", "undefined"),
+    }));
+  },
+};
+// V8 would take old bytecode for any new source of the same length.
+rmSync("dist/cli.cache", { force: true });
+await bundle({ ...commonJs, entryPoints: { worker: "src/engine/worker.ts" } });
+await bundle({
+  ...commonJs,
+  entryPoints: { cli: "src/cli/main.ts" },
+  plugins: [withoutSubprocesses],
+  footer: { js: `/* Includes commander.\n${readFileSync("node_modules/commander/LICENSE", "utf8")}*/` },
 });
+publish("cli.cache", bytecodeOfSmallSort());

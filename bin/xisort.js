@@ -1,3 +1,14 @@
 #!/usr/bin/env node
-// bin/package.json makes this file CommonJS, which spares every run the start of Node's module loader.
-require("../dist/cli.cjs");
+// Loads the built command as quickly as Node allows: as CommonJS (see package.json here), and with the
+// bytecode that the build kept. Another version of Node rejects that bytecode and compiles as usual.
+const { existsSync, readFileSync } = require("node:fs");
+const { join } = require("node:path");
+const { Script } = require("node:vm");
+
+const [filename, cache] = ["cli.cjs", "cli.cache"].map((name) => join(__dirname, "..", "dist", name));
+const source = `(function (require, __filename) {${readFileSync(filename, "utf8")}\n})`;
+module.exports = new Script(source, {
+  filename,
+  cachedData: existsSync(cache) ? readFileSync(cache) : undefined,
+});
+module.exports.runInThisContext()(require, filename);

@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import type { Logger, pino } from "pino";
 import { assertChoice } from "../engine/settings.js";
+import { loadNow } from "../package.js";
 import { appendText, File, optionally } from "../storage/disk.js";
 import { printable, showPath } from "../wording.js";
 
@@ -83,7 +83,7 @@ export class Log {
   }
 
   private createLogger(): Logger {
-    const create: typeof pino = createRequire(import.meta.url)("pino");
+    const create: typeof pino = loadNow("pino");
     const { file } = this;
     // Synchronous, so that no line is lost at exit. A log that cannot be written does not fail the sort.
     const write = (entry: string): void => {

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { UsageError, XisortError } from "../errors.js";
-import { VERSION } from "../version.js";
+import { VERSION } from "../package.js";
 import { messageOf, printable } from "../wording.js";
 import { addCheckCommand } from "./check.js";
 import { addConvertCommand } from "./convert.js";
@@ -14,16 +14,16 @@ import { addStatsCommand } from "./stats.js";
 import { addStatusCommand } from "./status.js";
 import { addTaskCommand } from "./task.js";
 
-const COMMANDS = [
-  addSortCommand,
-  addMergeCommand,
-  addCheckCommand,
-  addStatsCommand,
-  addConvertCommand,
-  addGenCommand,
-  addStatusCommand,
-  addTaskCommand,
-];
+const COMMANDS = new Map([
+  ["sort", addSortCommand],
+  ["merge", addMergeCommand],
+  ["check", addCheckCommand],
+  ["stats", addStatsCommand],
+  ["convert", addConvertCommand],
+  ["gen", addGenCommand],
+  ["status", addStatusCommand],
+  ["task", addTaskCommand],
+]);
 
 function createProgram(): Command {
   const program = new Command("xisort")
@@ -34,7 +34,9 @@ function createProgram(): Command {
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ outputError: () => {} });
-  for (const addCommand of COMMANDS) addCommand(program);
+  // Declaring the flags of every command would take a twentieth of a small sort's time.
+  const chosen = COMMANDS.get(process.argv[2] ?? "");
+  for (const addCommand of chosen ? [chosen] : COMMANDS.values()) addCommand(program);
   addExamples(program, [
     "xisort sort input.bin -o out.bin --mem 16G",
     "zcat trades.csv.gz | xisort sort -k symbol -k price:desc | head",

@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import type * as CliProgress from "cli-progress";
 import type { Progress } from "../options.js";
+import { loadNow } from "../package.js";
 import { showSize } from "../wording.js";
 
 /** Work that is done sooner shows no bar, and does not pay for loading one. */
@@ -34,7 +34,7 @@ export class ProgressBar {
   private readonly timer: NodeJS.Timeout;
   private bar: CliProgress.SingleBar | undefined;
   private latest: Progress = { phase: "reading", bytes: 0, totalBytes: undefined };
-  private phaseStartedAt: number = performance.now();
+  private phaseStartedAt: number = process.uptime();
 
   constructor(isForced: boolean) {
     this.isForced = isForced;
@@ -42,7 +42,7 @@ export class ProgressBar {
   }
 
   update(progress: Progress): void {
-    if (progress.phase !== this.latest.phase) this.phaseStartedAt = performance.now();
+    if (progress.phase !== this.latest.phase) this.phaseStartedAt = process.uptime();
     this.latest = progress;
   }
 
@@ -62,9 +62,9 @@ export class ProgressBar {
 
   private show(): void {
     if (!this.isForced && !process.stderr.isTTY) return;
-    const { SingleBar }: typeof CliProgress = createRequire(import.meta.url)("cli-progress");
+    const { SingleBar }: typeof CliProgress = loadNow("cli-progress");
     this.bar = new SingleBar({
-      format: () => showProgress(this.latest, (performance.now() - this.phaseStartedAt) / 1000),
+      format: () => showProgress(this.latest, process.uptime() - this.phaseStartedAt),
       stream: process.stderr,
       clearOnComplete: process.stderr.isTTY,
       noTTYOutput: true,

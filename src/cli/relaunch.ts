@@ -2,7 +2,7 @@
 // flag at start-up turns that off, so under such a limit the command runs in a second Node.
 
 import type { StdioOptions } from "node:child_process";
-import { describeMachine } from "../storage/machine.js";
+import { hasAddressLimit } from "../storage/machine.js";
 import { exitCodeOf, STOP_SIGNALS } from "./invocation.js";
 import { printError } from "./log.js";
 
@@ -11,8 +11,7 @@ const PARENT_VARIABLE = "XISORT_PARENT";
 const PARENT_POLL_MILLISECONDS = 200;
 
 export function needsRelaunch(): boolean {
-  if (process.execArgv.includes(FLAG) || describeMachine().addressBytes === Number.POSITIVE_INFINITY)
-    return false;
+  if (process.execArgv.includes(FLAG) || !hasAddressLimit()) return false;
   return process.allowedNodeEnvironmentFlags.has(FLAG);
 }
 

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { dirname, join, relative } from "node:path";
 import type { Publishable } from "../engine/receipt.js";
 import { EnvironmentError } from "../errors.js";
@@ -6,9 +5,9 @@ import type { MergeOptions } from "../options.js";
 import type { Scope } from "../scope.js";
 import { AtomicFile } from "../storage/atomic-file.js";
 import { File, optionally, remove, rename, statIfThere, statOf } from "../storage/disk.js";
+import { createSha256, hashRange } from "../storage/hashing.js";
 import { hasGzipName } from "../storage/input.js";
 import { shouldFlush } from "../storage/output.js";
-import { hashRange } from "../storage/spool.js";
 import { type FileTarget, fileTargetOf } from "../storage/targets.js";
 import { showPath } from "../wording.js";
 import type { Destination } from "./manifest.js";
@@ -85,7 +84,7 @@ export async function assemble(
     bytes,
     async seal() {
       const sha256 =
-        (options.sha256 ?? true) ? await hashRange(target.file, 0, bytes, createHash("sha256")) : undefined;
+        (options.sha256 ?? true) ? await hashRange(target.file, 0, bytes, createSha256()) : undefined;
       await target.seal();
       return sha256;
     },

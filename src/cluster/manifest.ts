@@ -3,8 +3,8 @@ import { UsageError } from "../errors.js";
 import type { Place } from "../formats/dataset.js";
 import type { OrderOptions } from "../options.js";
 import { File, realPath } from "../storage/disk.js";
+import { createChecksum, hashRange } from "../storage/hashing.js";
 import type { Input } from "../storage/input.js";
-import { createChecksum, hashRange } from "../storage/spool.js";
 import { flagOf, plural, quote, showPath } from "../wording.js";
 
 /** Covers the manifest, the results, the run files and the keys within them. A change to any needs a new one. */

@@ -1,6 +1,5 @@
 // Makes a plan, or makes sure that the one in the work directory serves this command.
 
-import { randomBytes } from "node:crypto";
 import { dirname, relative } from "node:path";
 import { type Context, type Engine, workloadOf } from "../engine/engine.js";
 import { orderingOf } from "../engine/receipt.js";
@@ -11,6 +10,7 @@ import type { Product } from "../formats/product.js";
 import type { SortOptions } from "../options.js";
 import type { Scope } from "../scope.js";
 import { listDirectory, makeDirectory, remove, statIfThere } from "../storage/disk.js";
+import { randomHex } from "../storage/hashing.js";
 import { hasGzipName } from "../storage/input.js";
 import { fileTargetOf } from "../storage/targets.js";
 import { requireSpace } from "../storage/temp-space.js";
@@ -75,7 +75,7 @@ export async function plan(planning: Planning, context: Context, options: SortOp
     engineOf,
     context.track("planning", workload.inputBytes),
   );
-  const id = randomBytes(8).toString("hex");
+  const id = randomHex(8);
   const manifest = {
     id,
     ownsDirectory,

@@ -1,6 +1,6 @@
 import type { Hash } from "node:crypto";
 import type { File } from "../storage/disk.js";
-import { createChecksum, hashRange } from "../storage/spool.js";
+import { createChecksum, hashRange } from "../storage/hashing.js";
 import type { Target } from "../storage/targets.js";
 import type { WrittenRange } from "./results.js";
 

@@ -1,6 +1,5 @@
 // A shard's run, in the engine's block format, and an index that finds a block by record or by key.
 
-import { randomBytes } from "node:crypto";
 import type { Engine } from "../engine/engine.js";
 import type { ProbeTarget } from "../engine/jobs.js";
 import type { Lane } from "../engine/lane.js";
@@ -10,6 +9,7 @@ import { BLOCK_PAYLOAD_AT } from "../kernel/constants.js";
 import type { WriteOptions } from "../options.js";
 import type { Scope } from "../scope.js";
 import { File, readAt } from "../storage/disk.js";
+import { randomHex } from "../storage/hashing.js";
 import { Output } from "../storage/output.js";
 import { showPath } from "../wording.js";
 import type { Task } from "./manifest.js";
@@ -47,7 +47,7 @@ export class RunWriter {
   }
 
   static async open(work: WorkDir, task: Task, options: WriteOptions, scope: Scope): Promise<RunWriter> {
-    const name = `${task.id}.${randomBytes(4).toString("hex")}`;
+    const name = `${task.id}.${randomHex(4)}`;
     const open = (extension: string): Promise<Output> =>
       Output.open({ ...options, output: work.fileNamed(`${name}.${extension}`), sha256: false }, scope);
     return new RunWriter(name, await open("run"), await open("index"));

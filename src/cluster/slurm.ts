@@ -1,11 +1,11 @@
 // Runs pending tasks as Slurm job arrays, one for each stage, chained by dependencies. What is finished
 // is read from the work directory alone, so Slurm's accounting is never needed.
 
-import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import type { Context } from "../engine/engine.js";
 import { EnvironmentError, InputError, UsageError } from "../errors.js";
 import type { SortOptions } from "../options.js";
+import { packageFile } from "../package.js";
 import { codeOf, optionally, readText, remove } from "../storage/disk.js";
 import { shouldFlush } from "../storage/output.js";
 import { plural, quote, showPath } from "../wording.js";
@@ -183,7 +183,7 @@ export class SlurmScheduler {
     ];
     const command = [
       process.execPath,
-      createRequire(import.meta.url).resolve("#bin"),
+      packageFile("bin/xisort.js"),
       "task",
       "--verbose",
       ...flags,

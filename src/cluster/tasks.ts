@@ -131,7 +131,7 @@ export class TaskRunner {
 
   private async freshEngine(): Promise<Engine> {
     const engine = await this.engineOf();
-    await engine.reset();
+    engine.resetCounts();
     return engine;
   }
 

@@ -5,14 +5,13 @@ import {
   listDirectory,
   makeDirectory,
   optionally,
-  readText,
+  readTextIfThere,
   realPath,
   remove,
   removeEmptyDirectory,
-  statIfThere,
 } from "../storage/disk.js";
+import { createChecksum } from "../storage/hashing.js";
 import { writeWhole } from "../storage/output.js";
-import { createChecksum } from "../storage/spool.js";
 import { showPath } from "../wording.js";
 import { type Manifest, type Task, taskOf, tasksOf, WORK_FORMAT_VERSION } from "./manifest.js";
 import type { Results } from "./results.js";
@@ -34,10 +33,6 @@ function unsealed<Content>(text: string): Content | undefined {
   return seal === checksumOf(content) ? content : undefined;
 }
 
-function isThere(path: string): boolean {
-  return statIfThere(path, showPath(path)) !== undefined;
-}
-
 /** The manifest, and beside it one directory that holds all else: results, runs and logs. */
 export class WorkDir {
   /** It holds no symbolic link. */
@@ -57,8 +52,8 @@ export class WorkDir {
   static load(directory: string): WorkDir | undefined {
     const name = showPath(directory);
     const path = realPath(directory, `open the work directory ${name}`);
-    if (!isThere(join(path, MANIFEST_NAME))) return undefined;
-    const text = readText(join(path, MANIFEST_NAME));
+    const text = readTextIfThere(join(path, MANIFEST_NAME));
+    if (text === undefined) return undefined;
     const { format, version } = optionally(() => JSON.parse(text)) ?? {};
     if (format === FORMAT_NAME && version !== WORK_FORMAT_VERSION) {
       throw new UsageError(
@@ -96,10 +91,9 @@ export class WorkDir {
   /** Undefined if the task is not finished, or its result is damaged. */
   resultOf<Stage extends Task["stage"]>(stage: Stage, index?: number): Results[Stage] | undefined {
     const { id } = taskOf(stage, index);
-    const path = this.fileNamed(`${id}.json`);
-    const content = isThere(path)
-      ? unsealed<{ task: string; result: Results[Stage] }>(readText(path))
-      : undefined;
+    const content = unsealed<{ task: string; result: Results[Stage] }>(
+      readTextIfThere(this.fileNamed(`${id}.json`)) ?? "{}",
+    );
     return content?.task === id ? content.result : undefined;
   }
 

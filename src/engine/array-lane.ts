@@ -46,9 +46,14 @@ export interface ArrayOrdering {
   observe?: (inspection: Inspection) => void;
   /** Gets the result piece by piece, and only after all of the array has been read. */
   take(piece: Buffer): void;
+  /** Gets the permutation instead, if the array is one batch: that spares a cache miss for each record. */
+  takeNumbers?: (numbers: Uint8Array) => void;
 }
 
-export function orderArray(array: NumberArray, { payload, form, observe, take }: ArrayOrdering): void {
+export function orderArray(
+  array: NumberArray,
+  { payload, form, observe, take, takeNumbers }: ArrayOrdering,
+): void {
   const layout = layoutOfArray(array);
   const valueBytes = bareValueBytes({ layout, payload });
   const regions = regionsOf(WINDOW_BYTES, valueBytes);
@@ -75,15 +80,17 @@ export function orderArray(array: NumberArray, { payload, form, observe, take }:
       { sort: true, inspect: observe && "census" },
     );
     if (inspection) observe?.(inspection);
-    if (array.length <= step) take(front.subarray(0, jobs.emitBatch(form).bytes));
-    else {
+    if (array.length > step) {
       const extent = { volume: new SharedArrayBuffer(runBytes), start: 0, end: runBytes };
       cursors.push(cursorOf({ ...extent, ...jobs.storeBatch(extent) }));
-    }
+    } else if (takeNumbers)
+      takeNumbers(kernel.bytes.subarray(regions.front, kernel.exports.emitNumbers(regions.front)));
+    else take(front.subarray(0, jobs.emitBatch(form).bytes));
   }
   for (let previousKey: Uint8Array | undefined; cursors.some((cursor) => cursor.records > 0); ) {
     const slice = jobs.loadSlice(cursors, SLICE_BYTES, form);
     take(front.subarray(0, jobs.mergeSlice(form, previousKey).bytes));
-    ({ cursors, lastKey: previousKey } = slice);
+    cursors = cursors.map((cursor, index) => ({ ...cursor, ...slice.standings[index] }));
+    previousKey = slice.lastKey;
   }
 }

@@ -25,8 +25,11 @@ export function argsort(array: NumberArray): Uint32Array {
       piece.byteOffset,
       piece.length / Uint32Array.BYTES_PER_ELEMENT,
     );
-    for (let low = 0; low < halves.length; low += 2) permutation[position++] = halves[low] as number;
+    const target = permutation.subarray(position, position + halves.length / 2);
+    for (let index = 0; index < target.length; index++) target[index] = halves[2 * index] as number;
+    position += target.length;
   };
-  orderArray(array, { payload: PAYLOAD_INDEX, form: "payloads", take });
+  const takeNumbers = (numbers: Uint8Array): void => copyBytes(new Uint8Array(permutation.buffer), numbers);
+  orderArray(array, { payload: PAYLOAD_INDEX, form: "payloads", take, takeNumbers });
   return permutation;
 }

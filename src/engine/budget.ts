@@ -17,9 +17,16 @@ const MIN_LANE_BYTES = 16 * MEBIBYTE;
 /** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
 const LONG_ROW_SHARE = 1 / 16;
 
-/** A worker needs four descriptors, a memory file and a spill file; the process needs two dozen. */
-const FILES_PER_THREAD = 6;
-const PROCESS_FILES = 32;
+/** Node needs two dozen descriptors, and four for each worker. */
+const PROCESS_FILES = 28;
+const FILES_PER_THREAD = 4;
+
+/**
+ * Runs are striped over this many files, in memory and again on disk, so the last merge frees them an
+ * eighth at a time. Under a low `ulimit -n`, threads get half the descriptors and stripes a quarter.
+ */
+const MAX_STRIPES = 8;
+const MIN_STRIPE_BYTES = 16 * MEBIBYTE;
 
 /** Under `ulimit -v`: what Node reserves for itself, and for each worker's code, stack and malloc arena. */
 const PROCESS_ADDRESS_BYTES = 1536 * MEBIBYTE;
@@ -40,6 +47,7 @@ export interface Budget {
   usesThreads: boolean;
   windowBytes: number;
   residentBytes: number;
+  stripes: number;
   /** How many descriptors are left for inputs. */
   spareFiles: number;
 }
@@ -69,10 +77,15 @@ export function planBudget(
   const room =
     Math.max(Math.min(settings.memoryBytes, addressRoom), MIN_MEMORY_BYTES) - PROCESS_BYTES - reservedBytes;
   const size = runBytes ?? Number.POSITIVE_INFINITY;
+  const freeFiles = machine.openFiles - PROCESS_FILES;
+  const stripes = Math.max(
+    Math.floor(Math.min(MAX_STRIPES, freeFiles / 4 / 2, 2 + size / MIN_STRIPE_BYTES)),
+    1,
+  );
   const limits = [
     settings.threads,
     room / (THREAD_BYTES + MIN_LANE_BYTES),
-    (machine.openFiles - PROCESS_FILES) / FILES_PER_THREAD,
+    freeFiles / 2 / FILES_PER_THREAD,
     addressRoom / THREAD_ADDRESS_BYTES,
     Math.ceil(size / Math.min(MIN_CHUNK_BYTES, settings.maxRunBytes)),
   ];
@@ -94,6 +107,7 @@ export function planBudget(
     usesThreads: lanes > 1 || size > INLINE_BYTES,
     windowBytes,
     residentBytes: settings.isExternal ? 0 : Math.floor(buffers - lanes * windowBytes * factor),
-    spareFiles: machine.openFiles - PROCESS_FILES - (lanes - 1) * FILES_PER_THREAD,
+    stripes,
+    spareFiles: freeFiles - lanes * FILES_PER_THREAD - 2 * stripes,
   };
 }

@@ -1,5 +1,6 @@
 import type { Envelope } from "../formats/product.js";
 import { isText } from "../formats/sniff.js";
+import type { Scribe } from "../storage/disk.js";
 import type { Output } from "../storage/output.js";
 import { Spool } from "../storage/spool.js";
 import type { Context } from "./engine.js";
@@ -29,9 +30,9 @@ export class Delivery {
     this.knownRecords = records;
   }
 
-  async write(bytes: Uint8Array): Promise<void> {
+  async write(bytes: Uint8Array, scribe?: Scribe): Promise<void> {
     if (!this.hasBegun) await this.begin();
-    await (this.spool ?? this.output).write(bytes);
+    await (this.spool ? this.spool.write(bytes) : this.output.write(bytes, scribe));
   }
 
   async finish(records: number): Promise<void> {

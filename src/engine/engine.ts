@@ -114,17 +114,17 @@ export class Engine {
     this.workload = workload;
     this.budget = planBudget(settings, { ...workload, isBare: valueBytes !== undefined, runBytes });
     this.regions = regionsOf(this.budget.windowBytes, valueBytes);
-    this.store = new RunStore(this.budget.residentBytes, settings.machine.fileBytes, temp);
+    this.store = new RunStore({ ...this.budget, maxFileBytes: settings.machine.fileBytes }, temp);
     // Deferred before the lanes are, so that no worker outlives the files it uses.
     scope.defer(() => this.store.close());
   }
 
-  /** Forgets all runs and counts, for the next task. */
-  async reset(): Promise<void> {
+  /** Starts the counts anew, for the next task. */
+  resetCounts(): void {
     this.ledger = new Ledger();
     this.runsFormed = 0;
     this.mergePasses = 0;
-    await this.store.clear();
+    this.store.spilledBytes = 0;
   }
 
   static async start(context: Context, workload: Workload): Promise<Engine> {
@@ -141,7 +141,7 @@ export class Engine {
       regions,
     };
     while (engine.lanes.length < budget.lanes) {
-      engine.lanes.push(await Lane.start(engine.lanes.length, setup, budget.usesThreads, context.scope));
+      engine.lanes.push(await Lane.start(setup, budget.usesThreads, context.scope));
     }
     return engine;
   }

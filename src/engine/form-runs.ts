@@ -25,7 +25,7 @@ export async function storeChunk(
 ): Promise<Run[]> {
   const runs: Run[] = [];
   for await (const batch of batchesOf(lane, chunk, forming.steps)) {
-    runs.push(await engine.store.put(batch.runBytes, lane.index, (room) => lane.call("storeBatch", room)));
+    runs.push(await engine.store.put(batch.runBytes, (room) => lane.call("storeBatch", room)));
     engine.ledger.post(batch);
     engine.runsFormed++;
     if (!batch.inspection) continue;

@@ -5,9 +5,10 @@ import { FixedReader } from "../formats/fixed/reader.js";
 import { TextReader } from "../formats/text/reader.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { CENSUS_LENGTH } from "../kernel/measure-constants.js";
+import { type Descriptor, writeAt } from "../storage/disk.js";
 import { type Extent, writeVolume } from "../storage/volume.js";
 import { type Regions, STAGING_BYTES } from "./regions.js";
-import { type BlockSummary, type Cursor, framedBytes, readBlockHeader } from "./run.js";
+import { type BlockSummary, type Cursor, framedBytes, readBlockHeader, type Standing } from "./run.js";
 import { Slice } from "./slice.js";
 import { NOTHING, type Tally } from "./tally.js";
 
@@ -161,7 +162,7 @@ export class LaneJobs {
     cursors: Cursor[],
     targetBytes: number,
     form: Form,
-  ): { cursors: Cursor[]; lastKey: Uint8Array | undefined } {
+  ): { standings: Standing[]; lastKey: Uint8Array | undefined } {
     const { back, mergeBytes } = this.regions;
     const slice = new Slice(
       this.kernel,
@@ -173,7 +174,7 @@ export class LaneJobs {
     );
     this.slice = slice;
     return {
-      cursors: slice.cursors,
+      standings: slice.standings,
       lastKey: (this.setup.isUnique || form === "ranks") && slice.bound ? this.keyOf(slice.bound) : undefined,
     };
   }
@@ -218,6 +219,10 @@ export class LaneJobs {
       bytes = all.length;
     });
     return { ...summary, bytes, written: NOTHING };
+  }
+
+  write(file: Descriptor, bytes: Uint8Array, position: number): void {
+    writeAt(file, bytes, position);
   }
 
   private orderSlice(): void {

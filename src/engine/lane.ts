@@ -1,5 +1,5 @@
-import { createRequire } from "node:module";
 import { createKernelMemory, Kernel, kernelModule } from "../kernel/kernel.js";
+import { packageFile } from "../package.js";
 import type { Scope } from "../scope.js";
 import { messageOf } from "../wording.js";
 import { LaneJobs, type LaneSetup } from "./jobs.js";
@@ -25,28 +25,21 @@ type Runner = (request: Request) => Promise<unknown>;
  * reads input straight into it and writes output straight from it.
  */
 export class Lane {
-  readonly index: number;
   /** From the start of the front region to the memory's end. */
   readonly front: Buffer;
   private readonly memory: Buffer;
   private readonly run: Runner;
 
-  private constructor(index: number, memory: WebAssembly.Memory, setup: LaneSetup, run: Runner) {
-    this.index = index;
+  private constructor(memory: WebAssembly.Memory, setup: LaneSetup, run: Runner) {
     this.memory = Buffer.from(memory.buffer);
     this.front = this.memory.subarray(setup.regions.front);
     this.run = run;
   }
 
-  static async start(index: number, setup: LaneSetup, usesThread: boolean, scope: Scope): Promise<Lane> {
+  static async start(setup: LaneSetup, usesThread: boolean, scope: Scope): Promise<Lane> {
     const memory = createKernelMemory(setup.regions.totalBytes);
     const data = { module: kernelModule(), memory, setup };
-    return new Lane(
-      index,
-      memory,
-      setup,
-      usesThread ? await startWorker(data, scope) : runInline(data, scope),
-    );
+    return new Lane(memory, setup, usesThread ? await startWorker(data, scope) : runInline(data, scope));
   }
 
   call<Name extends JobName>(name: Name, ...args: JobArguments<Name>): Promise<JobResult<Name>> {
@@ -76,7 +69,7 @@ async function startWorker(workerData: WorkerData, scope: Scope): Promise<Runner
     death ??= workerFailed(reason);
     settle(death);
   };
-  const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), {
+  const worker = new Worker(packageFile("dist/worker.cjs"), {
     workerData,
     resourceLimits: WORKER_LIMITS,
     // The host program's flags, such as a loader or --input-type, are not meant for this file.

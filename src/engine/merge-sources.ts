@@ -6,7 +6,7 @@ import { ChunkFeed } from "./chunks.js";
 import { type Engine, growthOf } from "./engine.js";
 import { type Forming, formRuns, storeChunk } from "./form-runs.js";
 import type { Lane } from "./lane.js";
-import { mergeCursors } from "./merge.js";
+import { mergeCursors, type Sink } from "./merge.js";
 import { OrderWatch } from "./order-watch.js";
 import { mergeRuns } from "./passes.js";
 import { type Cursor, cursorOf, type Run } from "./run.js";
@@ -78,7 +78,7 @@ export async function mergeSources(
   engine: Engine,
   sources: readonly Source[],
   maxChunkBytes: number | undefined,
-  write: (bytes: Buffer) => Promise<void>,
+  write: Sink,
 ): Promise<void> {
   const advance = engine.context.track(maxChunkBytes ? "merging" : "reading", engine.workload.inputBytes);
   if (maxChunkBytes === undefined) {

@@ -1,4 +1,5 @@
 import { BLOCK_BYTES } from "../kernel/constants.js";
+import type { Scribe } from "../storage/disk.js";
 import { BLOCKS_PER_RUN } from "./budget.js";
 import type { Engine } from "./engine.js";
 import type { Form } from "./jobs.js";
@@ -9,10 +10,12 @@ import type { BlockSummary, Cursor } from "./run.js";
 /** Below this, messages between threads begin to show. */
 const MIN_SLICE_BYTES = 4 << 20;
 
+/** Takes a merge's result piece by piece, in order. The bytes are the lane's again once it resolves. */
+export type Sink = (bytes: Buffer, scribe: Scribe) => Promise<void>;
+
 export interface Merging {
   form: Form;
-  /** Called in order. The bytes are the lane's again once it resolves. */
-  write(bytes: Buffer): Promise<void>;
+  write: Sink;
   /** Tells how many bytes of the runs are done. */
   advance(bytes: number): void;
   /** Before each slice, may replace the cursors that have run dry. */
@@ -44,13 +47,16 @@ export async function mergeCursors(
       if (cursors.every((cursor) => cursor.records === 0)) return undefined;
       const previousKey = lastKey;
       const bytesBefore = bytesLeftIn(cursors);
-      ({ cursors, lastKey } = await lane.call("loadSlice", cursors, sliceBytes, merging.form));
+      const slice = await lane.call("loadSlice", cursors, sliceBytes, merging.form);
+      cursors = cursors.map((cursor, index) => ({ ...cursor, ...slice.standings[index] }));
+      lastKey = slice.lastKey;
       return { previousKey, bytesTaken: bytesBefore - bytesLeftIn(cursors) };
     },
     async work(lane, { previousKey, bytesTaken }, turn) {
-      const emitted = await lane.call("mergeSlice", merging.form, previousKey);
+      const dropping = merging.refill ? undefined : engine.store.dropPassed(cursors);
+      const [emitted] = await Promise.all([lane.call("mergeSlice", merging.form, previousKey), dropping]);
       await turn;
-      await merging.write(lane.front.subarray(0, emitted.bytes));
+      await merging.write(lane.front.subarray(0, emitted.bytes), (...args) => lane.call("write", ...args));
       engine.ledger.post(emitted);
       summary.records += emitted.records;
       summary.blocks += emitted.blocks;

@@ -1,7 +1,7 @@
 import { BLOCK_HEADER_BYTES, MAX_FAN_IN } from "../kernel/constants.js";
 import type { Engine } from "./engine.js";
 import type { Form } from "./jobs.js";
-import { bytesLeftIn, mergeCursors } from "./merge.js";
+import { bytesLeftIn, mergeCursors, type Sink } from "./merge.js";
 import { type Cursor, cursorOf, framedBytes, type Run } from "./run.js";
 
 /** With fewer blocks of each run in a window, reading blocks twice costs more than another pass would. */
@@ -49,7 +49,6 @@ function planPass(engine: Engine, runs: readonly Mergeable[]): Mergeable[][] {
 async function mergeGroup(
   engine: Engine,
   group: Mergeable[],
-  writer: number,
   advance: (bytes: number) => void,
 ): Promise<Run> {
   const { store } = engine;
@@ -57,10 +56,10 @@ async function mergeGroup(
   const records = group.reduce((sum, run) => sum + run.records, 0);
   const slices = group.reduce((sum, run) => sum + run.blocks, 0);
   const bytes = framedBytes(bytesLeftIn(group), records) + slices * BLOCK_HEADER_BYTES;
-  const run = await store.putOnce(bytes, writer, async ({ volume, start }) => {
-    let end = start;
+  const run = await store.putOnce(bytes, async (room) => {
+    let end = room.start;
     const write = async (blocks: Buffer): Promise<void> => {
-      await store.write(volume, blocks, end);
+      await store.write(room, blocks, end);
       end += blocks.length;
     };
     return { ...(await mergeCursors(engine, cursorsOf(group), { form: "blocks", advance, write })), end };
@@ -81,12 +80,8 @@ export async function reduceRuns(
     const groups = planPass(engine, runs);
     const advance = track(++passes, bytesLeftIn(groups.filter((group) => group.length > 1).flat()));
     runs = [];
-    for (const [index, group] of groups.entries()) {
-      runs.push(
-        ...(group.length > 1
-          ? [await mergeGroup(engine, group, index % engine.lanes.length, advance)]
-          : group),
-      );
+    for (const group of groups) {
+      runs.push(...(group.length > 1 ? [await mergeGroup(engine, group, advance)] : group));
     }
   }
   return { runs, passes };
@@ -95,7 +90,7 @@ export async function reduceRuns(
 /** Merges runs from anywhere into one in the engine's own store. */
 export async function mergeToRun(engine: Engine, initial: readonly Mergeable[]): Promise<Run> {
   const { runs } = await reduceRuns(engine, initial);
-  return mergeGroup(engine, runs, 0, () => {});
+  return mergeGroup(engine, runs, () => {});
 }
 
 /** Merges all the runs, in as many passes as it takes, and hands the result to `write`. */
@@ -103,16 +98,18 @@ export async function mergeRuns(
   engine: Engine,
   initial: readonly Mergeable[],
   form: Form,
-  write: (bytes: Buffer) => Promise<void>,
+  write: Sink,
 ): ReturnType<typeof mergeCursors> {
   const { context } = engine;
   const { runs, passes } = await reduceRuns(engine, initial, (pass, bytes) =>
     context.track(`merge pass ${pass}`, bytes),
   );
   engine.mergePasses += passes + Number(runs.length > 1);
-  return mergeCursors(engine, cursorsOf(runs), {
+  const summary = await mergeCursors(engine, cursorsOf(runs), {
     form,
     write,
     advance: context.track("writing", bytesLeftIn(runs)),
   });
+  await engine.store.release(runs);
+  return summary;
 }

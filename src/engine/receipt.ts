@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import { UsageError } from "../errors.js";
 import type { Format, OrderOptions, SortOptions } from "../options.js";
+import { VERSION } from "../package.js";
 import type { Report } from "../report.js";
 import type { Scope } from "../scope.js";
 import { Output } from "../storage/output.js";
 import { fileTargetOf, isStandardOutput } from "../storage/targets.js";
-import { VERSION } from "../version.js";
 import { showPath } from "../wording.js";
 
 const GIVEN_ONLY = [
@@ -51,7 +51,7 @@ export type Publishable = Pick<Output, "bytes" | "seal" | "publish">;
 export class Receipt {
   private readonly reportOutput: Output | undefined;
   private readonly options: SortOptions;
-  private readonly startedAt: number = performance.now();
+  private readonly startedAt: number = process.uptime();
 
   private constructor(reportOutput: Output | undefined, options: SortOptions) {
     this.reportOutput = reportOutput;
@@ -83,7 +83,7 @@ export class Receipt {
       sha256,
       ...effort,
       peakRssBytes: process.resourceUsage().maxRSS * 1024,
-      seconds: Math.round(performance.now() - this.startedAt) / 1000,
+      seconds: Number((process.uptime() - this.startedAt).toFixed(3)),
       ...orderingOf(this.options),
       format,
     };

@@ -6,7 +6,7 @@ import {
   BLOCK_HEADER_BYTES,
   MIN_RECORD_WEIGHT,
 } from "../kernel/constants.js";
-import { type Extent, isBuffer, type Volume } from "../storage/volume.js";
+import { type Extent, nameOfVolume, type Volume } from "../storage/volume.js";
 
 /** What a merge must know of a run's blocks before it reads them. */
 export interface BlockSummary {
@@ -28,6 +28,9 @@ export interface Cursor extends Extent {
   /** More will follow these records, so nothing beyond the last of them is final. */
   continues: boolean;
 }
+
+/** Where a cursor stands. A worker sends only this back: a copy of the volume would be no use. */
+export type Standing = Pick<Cursor, "start" | "skip" | "records">;
 
 export function cursorOf(
   { volume, start, end, records, maxBlockWeight }: Run,
@@ -66,7 +69,7 @@ export class DamagedRunError extends EnvironmentError {
 }
 
 export function damagedRun(volume: Volume, position: number): DamagedRunError {
-  const name = isBuffer(volume) ? "memory" : volume.name;
+  const name = nameOfVolume(volume);
   return new DamagedRunError(
     `a run is damaged: its checksum is wrong; ${name}, byte ${position}; check the hardware, then run again`,
     name,

@@ -9,7 +9,7 @@ import { BLOCK_HEADER_BYTES, BLOCK_LAST_AT } from "../kernel/constants.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { readVolume } from "../storage/volume.js";
 import { MinHeap } from "./heap.js";
-import { type BlockHeader, type Cursor, damagedRun, readBlockHeader } from "./run.js";
+import { type BlockHeader, type Cursor, damagedRun, readBlockHeader, type Standing } from "./run.js";
 
 interface LoadedBlock {
   address: number;
@@ -85,13 +85,13 @@ export class Slice {
   }
 
   /** Where the next slice begins. */
-  get cursors(): Cursor[] {
+  get standings(): Standing[] {
     return this.feeds.map(({ cursor, blocks }) => {
       const last = blocks.at(-1);
-      if (!last) return cursor;
       const records = blocks.reduce((left, { first, end }) => left - (end - first), cursor.records);
-      if (last.end < last.header.count) return { ...cursor, records, start: last.position, skip: last.end };
-      return { ...cursor, records, start: last.position + last.header.bytes, skip: 0 };
+      if (!last) return { records, start: cursor.start, skip: cursor.skip };
+      if (last.end < last.header.count) return { records, start: last.position, skip: last.end };
+      return { records, start: last.position + last.header.bytes, skip: 0 };
     });
   }
 

@@ -23,7 +23,7 @@ function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> 
     const dataset = await openDataset(inputs, options);
     const product = productOf(dataset, options);
     const delivery = new Delivery(output, product, context);
-    const write = (bytes: Uint8Array): Promise<void> => delivery.write(bytes);
+    const write = delivery.write.bind(delivery);
 
     const workload = {
       ...workloadOf(dataset, product.payload, Boolean(options.unique)),
@@ -48,8 +48,6 @@ function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> 
     ledger.assertBalanced();
     await delivery.finish(ledger.written.records);
 
-    // The runs are freed while the output is flushed.
-    void store.close();
     return receipt.publish(output, {
       format: product.format,
       records: ledger.written.records,

@@ -47,6 +47,7 @@ export interface KernelExports extends TextExports, MeasureExports {
   firstDescent(): number;
   dropDuplicates(firstIsSeen: boolean): void;
   payloadBytesBefore(position: number): number;
+  emitNumbers(target: number): number;
   emitPayloads(target: number): number;
 
   checksumBytes(start: number, bytes: number): bigint;

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { EnvironmentError } from "../errors.js";
+import { packageFile } from "../package.js";
 import { showSize } from "../wording.js";
 import { OVERRUN_BYTES } from "./constants.js";
 import type { KernelExports } from "./exports.js";
@@ -14,7 +14,7 @@ export const KERNEL_BASE = 16 << 20;
 let compiled: WebAssembly.Module | undefined;
 
 export function kernelModule(): WebAssembly.Module {
-  compiled ??= new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve("#kernel")));
+  compiled ??= new WebAssembly.Module(readFileSync(packageFile("dist/kernel.wasm")));
   return compiled;
 }
 

@@ -9,6 +9,7 @@ import {
   remove,
   rename,
   requireAccess,
+  type Scribe,
   type Stats,
 } from "./disk.js";
 import { privatePath, sweep } from "./owner.js";
@@ -60,8 +61,8 @@ export class AtomicFile implements Target {
     scope.defer(() => this.file.close());
   }
 
-  async write(bytes: Uint8Array): Promise<void> {
-    await this.file.write(bytes, this.writtenBytes);
+  async write(bytes: Uint8Array, scribe?: Scribe): Promise<void> {
+    await this.file.write(bytes, this.writtenBytes, scribe);
     this.writtenBytes += bytes.length;
     if (!this.shouldFlush) return;
     const unflushed = this.writtenBytes - this.flushedBytes;

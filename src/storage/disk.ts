@@ -12,6 +12,12 @@ export const flags = fs.constants;
 /** One read or write must stay below 2 GiB. */
 const MAX_TRANSFER_BYTES = 1 << 30;
 
+/**
+ * Linux backs a larger write with larger blocks of memory. Blocks of this size can be the ones that a
+ * merge has just freed, and where a virtual machine must first fault in any other, that halves the cost.
+ */
+const SYNC_WRITE_BYTES = 256 << 10;
+
 /** The errors that a wrong path causes. They are the user's to mend, and exit with 2. */
 const PATH_ADVICE: Record<string, string> = {
   ENOENT: "check the path",
@@ -86,10 +92,13 @@ export function readAt({ fd, name }: Descriptor, into: Uint8Array, position: num
 
 export function writeAt({ fd, name }: Descriptor, bytes: Uint8Array, position: number): void {
   for (let done = 0; done < bytes.length; ) {
-    const length = Math.min(bytes.length - done, MAX_TRANSFER_BYTES);
+    const length = Math.min(bytes.length - done, SYNC_WRITE_BYTES);
     done += attempt(`write ${name}`, () => fs.writeSync(fd, bytes, done, length, position + done));
   }
 }
+
+/** Does `writeAt` on another thread. */
+export type Scribe = (file: Descriptor, bytes: Uint8Array, position: number) => Promise<void>;
 
 export function statOf({ fd, name }: Descriptor): Stats {
   return attempt(`examine ${name}`, () => fs.fstatSync(fd, { bigint: true }));
@@ -122,7 +131,9 @@ export class File implements Descriptor {
     return this.start("read", (done) => fs.read(this.fd, into, 0, length, position, done));
   }
 
-  async write(bytes: Uint8Array, position: number | null): Promise<void> {
+  async write(bytes: Uint8Array, position: number | null, scribe?: Scribe): Promise<void> {
+    if (scribe && position !== null)
+      return this.track("write", () => scribe({ fd: this.fd, name: this.name }, bytes, position));
     for (let offset = 0; offset < bytes.length; ) {
       const length = Math.min(bytes.length - offset, MAX_TRANSFER_BYTES);
       const at = position === null ? null : position + offset;
@@ -155,9 +166,13 @@ export class File implements Descriptor {
   }
 
   private start(verb: string, operation: (done: Callback) => void): Promise<number> {
+    return this.track(verb, () => this.perform(verb, operation));
+  }
+
+  private track<Result>(verb: string, operation: () => Promise<Result>): Promise<Result> {
     if (this.closing)
       return Promise.reject(new EnvironmentError(`cannot ${verb} ${this.name}: it is closed`));
-    const result = this.perform(verb, operation).finally(() => this.inFlight.delete(result));
+    const result = operation().finally(() => this.inFlight.delete(result));
     this.inFlight.add(result);
     return result;
   }
@@ -196,12 +211,9 @@ export function requireAccess(path: string, action: string, mode: number): void 
 
 /** Undefined if the path is no symbolic link. */
 export function linkTarget(path: string): string | undefined {
-  try {
-    return fs.readlinkSync(path);
-  } catch (error) {
-    if (codeOf(error) === "EINVAL" || codeOf(error) === "ENOENT") return undefined;
-    throw failure(`follow ${path}`, error);
-  }
+  return attempt(`follow ${path}`, () =>
+    fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? fs.readlinkSync(path) : undefined,
+  );
 }
 
 export function realPath(path: string, action: string): string {
@@ -219,7 +231,7 @@ export function hardLink(existing: string, added: string): void {
 /** Tries twice, since a failure here leaves litter. A file that is already gone is fine. */
 export function remove(path: string): void {
   const unlink = (): boolean => {
-    fs.rmSync(path, { force: true });
+    if (fs.lstatSync(path, { throwIfNoEntry: false })) fs.unlinkSync(path);
     return true;
   };
   optionally(unlink) ?? attempt(`remove ${path}`, unlink);
@@ -255,6 +267,22 @@ export function flushDirectory(path: string): void {
 
 export function readText(path: string): string {
   return attempt(`read ${path}`, () => fs.readFileSync(path, "utf8"));
+}
+
+/** Asks first, since an exception costs many times more than a look. */
+export function readTextIfThere(path: string): string | undefined {
+  return statIfThere(path, path) && readText(path);
+}
+
+export function readDevice(path: string, bytes: number): Buffer {
+  const buffer = Buffer.alloc(bytes);
+  const fd = openDescriptor(path, path, "r");
+  try {
+    if (readAt({ fd, name: path }, buffer, 0) === bytes) return buffer;
+    throw new EnvironmentError(`cannot read ${path}: it has ended`);
+  } finally {
+    fs.closeSync(fd);
+  }
 }
 
 export function fileSystemOf(path: string): fs.StatsFs {

@@ -1,6 +1,6 @@
 import { availableParallelism, totalmem } from "node:os";
 import { posix } from "node:path";
-import { optionally, readText } from "./disk.js";
+import { optionally, readTextIfThere } from "./disk.js";
 
 /** What this process may use. Whatever has no limit is Infinity. */
 export interface Machine {
@@ -13,6 +13,7 @@ export interface Machine {
 
 type ReadFile = (path: string) => string | undefined;
 
+const LIMITS_FILE = "/proc/self/limits";
 const CGROUP_ROOT = "/sys/fs/cgroup";
 
 /** "max", "unlimited", -1 and a missing file all mean no limit. */
@@ -33,8 +34,21 @@ function cgroupDirectories(membership: string, controller: string): string[] {
   return directories;
 }
 
+function readIfThere(path: string): string | undefined {
+  return optionally(() => readTextIfThere(path));
+}
+
+/** One of the limits that `ulimit` sets, by its name in /proc. */
+function softLimit(limits: string | undefined, name: string): number {
+  return limitIn(new RegExp(`^Max ${name} +(\\S+)`, "m").exec(limits ?? "")?.[1]);
+}
+
+export function hasAddressLimit(): boolean {
+  return Number.isFinite(softLimit(readIfThere(LIMITS_FILE), "address space"));
+}
+
 /** Node's own `constrainedMemory` and `availableParallelism` miss parent groups and CPU quotas. */
-export function describeMachine(read: ReadFile = (path) => optionally(() => readText(path))): Machine {
+export function describeMachine(read: ReadFile = readIfThere): Machine {
   const membership = read("/proc/self/cgroup") ?? "";
   const unified = cgroupDirectories(membership, "");
   const memoryLimits = [
@@ -49,14 +63,12 @@ export function describeMachine(read: ReadFile = (path) => optionally(() => read
     ]),
   ].map(([quota, period]) => Math.ceil(limitIn(quota) / (Number(period) || 1)));
 
-  const limits = read("/proc/self/limits") ?? "";
-  const softLimit = (name: string): number =>
-    limitIn(new RegExp(`^Max ${name} +(\\S+)`, "m").exec(limits)?.[1]);
+  const limits = read(LIMITS_FILE);
   return {
     memoryBytes: Math.min(totalmem(), ...memoryLimits),
     cores: Math.min(availableParallelism(), ...coreLimits),
-    openFiles: softLimit("open files"),
-    addressBytes: softLimit("address space"),
-    fileBytes: softLimit("file size"),
+    openFiles: softLimit(limits, "open files"),
+    addressBytes: softLimit(limits, "address space"),
+    fileBytes: softLimit(limits, "file size"),
   };
 }

@@ -1,10 +1,12 @@
-import { createHash, type Hash } from "node:crypto";
+import type { Hash } from "node:crypto";
 import type { Gzip } from "node:zlib";
 import { UsageError } from "../errors.js";
 import type { WriteOptions } from "../options.js";
 import { Scope } from "../scope.js";
 import { AtomicFile } from "./atomic-file.js";
 import { noteGarbage, PIECE_BYTES } from "./bytes.js";
+import type { Scribe } from "./disk.js";
+import { createSha256 } from "./hashing.js";
 import { hasGzipName } from "./input.js";
 import type { Recoder } from "./readers.js";
 import { openTarget, type Target } from "./targets.js";
@@ -45,7 +47,7 @@ export class Output {
       target,
       hasGzipName(options.output),
       scope,
-      options.sha256 ? createHash("sha256") : undefined,
+      options.sha256 ? createSha256() : undefined,
     );
   }
 
@@ -77,8 +79,8 @@ export class Output {
   }
 
   /** The bytes are the caller's again once this resolves. */
-  async write(bytes: Uint8Array): Promise<void> {
-    if (!this.recode && !this.gzip) return this.deliver(bytes);
+  async write(bytes: Uint8Array, scribe?: Scribe): Promise<void> {
+    if (!this.recode && !this.gzip) return this.deliver(bytes, scribe);
     for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
       const piece = bytes.subarray(at, at + PIECE_BYTES);
       await this.compress(this.recode?.(piece) ?? piece);
@@ -115,10 +117,10 @@ export class Output {
     for (const piece of this.compressed.splice(0)) await this.deliver(piece);
   }
 
-  private async deliver(bytes: Uint8Array): Promise<void> {
+  private async deliver(bytes: Uint8Array, scribe?: Scribe): Promise<void> {
     if (bytes.length === 0) return;
     this.bytes += bytes.length;
-    const writing = this.target.write(bytes);
+    const writing = this.target.write(bytes, scribe);
     this.hash?.update(bytes);
     await writing;
   }

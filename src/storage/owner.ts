@@ -1,7 +1,7 @@
-import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { codeOf, linkTarget, listDirectory, optionally, readText, remove } from "./disk.js";
+import { randomHex } from "./hashing.js";
 
 /** In /proc/PID/stat, counted from the field after the command's name. */
 const STATE_FIELD = 0;
@@ -52,7 +52,7 @@ export function ownerState(tag: string): "alive" | "dead" | "elsewhere" {
 
 /** An unguessable path that tells whose it is. `stem` says what it is for. */
 export function privatePath(directory: string, stem: string): string {
-  return join(directory, `${stem}.xisort-${ownerTag()}-${randomBytes(8).toString("hex")}.tmp`);
+  return join(directory, `${stem}.xisort-${ownerTag()}-${randomHex(8)}.tmp`);
 }
 
 /** The owner's tag, if the name is that of a private file with this stem, or with any. */

@@ -1,181 +1,157 @@
 import { type File, optionally } from "./disk.js";
+import { BufferShelf, FileShelf, type Shelf } from "./shelves.js";
 import { createMemoryFile, memoryFileRoom, type TempSpace } from "./temp-space.js";
-import { Allocator, type Extent, type Volume, writeVolume } from "./volume.js";
+import type { Extent } from "./volume.js";
 
 /** Large enough that the room lost at a buffer's end is little, and well below the 2 GiB limit on a view. */
-const BUFFER_BYTES = 1 << 30;
+const MAX_BUFFER_BYTES = 1 << 30;
 
-/** A smaller run is not worth a file. */
+/** A smaller run is not worth opening files for. */
 const MIN_MEMORY_FILE_RUN_BYTES = 1 << 20;
 
-/** A volume and its bookkeeping. */
-interface Shelf {
-  kind: "memory file" | "buffer" | "spill file";
-  allocator: Allocator;
-  file?: File;
-  /** Linux lets one thread at a time write to a file, so each lane has its own. */
-  writer?: number;
-  /** How much of the resident budget it holds. */
+export interface StoreLimits {
   residentBytes: number;
+  /** How many files the runs are striped over. */
+  stripes: number;
+  maxFileBytes: number;
 }
 
+/** Fills a room, and tells where the run ended. */
+type Writer<Written> = (room: Extent) => Promise<Written & { end: number }>;
+
 /**
- * Keeps runs in memory while they fit the budget, and the rest in a few nameless files. Memory is a
- * nameless file too where the system offers that: filling one takes no page faults, which for a buffer
- * can cost more than the sort.
+ * Keeps runs in memory while they fit the budget, and the rest in a few nameless files. Memory is
+ * nameless files too where the system offers that: filling them takes no page faults, which for a
+ * buffer can cost more than the sort.
  */
 export class RunStore {
   spilledBytes: number = 0;
-  private residentBytesLeft: number;
-  /** Undefined until the first run that is worth a file. */
-  private memoryFileBytesLeft: number | undefined;
-  private readonly maxFileBytes: number;
+  private readonly limits: StoreLimits;
   private readonly temp: TempSpace;
-  private readonly shelves: Map<Volume, Shelf> = new Map();
+  private memoryFiles: FileShelf | undefined;
+  /** Undefined until the first run that is worth them. */
+  private maxMemoryFileBytes: number | undefined;
+  private readonly buffers: BufferShelf[] = [];
+  private readonly spills: FileShelf[] = [];
+  private readonly files: File[] = [];
   private isClosed: boolean = false;
 
-  constructor(residentBytes: number, maxFileBytes: number, temp: TempSpace) {
-    this.residentBytesLeft = residentBytes;
-    this.maxFileBytes = maxFileBytes;
+  constructor(limits: StoreLimits, temp: TempSpace) {
+    this.limits = limits;
     this.temp = temp;
   }
 
-  /** Stores a run of at most `bytes` through `write`, which may be called twice and tells where the run ended. */
-  async put<Written extends { end: number }>(
-    bytes: number,
-    writer: number,
-    write: (room: Extent) => Promise<Written>,
-  ): Promise<Extent & Written> {
-    const room = this.inMemoryFile(bytes, writer);
+  /** Stores a run of at most `bytes`. `write` may be called twice. */
+  async put<Written>(bytes: number, write: Writer<Written>): Promise<Extent & Written> {
+    const room = this.inMemoryFiles(bytes);
     const written = room && (await write(room).catch(() => undefined));
-    if (room && written) return this.commit(room, written);
+    if (room && written) return { ...room, ...written };
     // Other programs share that file system and may have filled it.
-    if (room) this.memoryFileBytesLeft = 0;
-    return this.putOnce(bytes, writer, write);
+    if (room) this.maxMemoryFileBytes = 0;
+    return this.putOnce(bytes, write);
   }
 
   /** For a run that cannot be written again. */
-  async putOnce<Written extends { end: number }>(
-    bytes: number,
-    writer: number,
-    write: (room: Extent) => Promise<Written>,
-  ): Promise<Extent & Written> {
-    const room = this.inBufferOrSpillFile(bytes, writer);
-    return this.commit(room, await write(room));
+  async putOnce<Written>(bytes: number, write: Writer<Written>): Promise<Extent & Written> {
+    const room = this.reserve(bytes);
+    const written = await write(room);
+    if (this.spills.some((shelf) => shelf.holds(room))) this.spilledBytes += written.end - room.start;
+    return { ...room, ...written };
   }
 
-  /** Room that the caller fills wholly, in its own way. */
+  /** Room that the caller fills in its own way. */
   reserve(bytes: number): Extent {
-    const room = this.inBufferOrSpillFile(bytes, 0);
-    return this.commit(room, room);
+    return (
+      takeFrom(this.buffers, bytes) ??
+      this.inNewBuffer(bytes) ??
+      takeFrom(this.spills, bytes) ??
+      this.inNewSpillFiles(bytes)
+    );
   }
 
-  /** Writes from the main thread, which must not block on a disk. */
-  async write(volume: Volume, bytes: Uint8Array, position: number): Promise<void> {
-    const file = this.shelves.get(volume)?.file;
-    if (file) await file.write(bytes, position);
-    else writeVolume(volume, bytes, position);
+  async write(room: Extent, bytes: Uint8Array, position: number): Promise<void> {
+    await this.shelves.find((shelf) => shelf.holds(room))?.write(room, bytes, position);
   }
 
-  /** Nothing may be writing meanwhile. Extents that are not this store's are left alone. */
-  async release(extents: readonly Extent[]): Promise<void> {
-    for (const { volume, start, end } of extents) this.shelves.get(volume)?.allocator.giveBack(start, end);
-    for (const volume of new Set(extents.map((extent) => extent.volume))) {
-      const shelf = this.shelves.get(volume);
-      if (shelf?.kind === "spill file") await shelf.file?.truncate(shelf.allocator.top);
-    }
+  /** Nothing may be writing meanwhile. Runs that are not this store's are left alone. */
+  async release(runs: readonly Extent[]): Promise<void> {
+    for (const shelf of this.shelves) await shelf.release(runs.filter((run) => shelf.holds(run)));
   }
 
-  /** Forgets all runs, and keeps the memory that held them. */
-  async clear(): Promise<void> {
-    this.spilledBytes = 0;
-    for (const { allocator, kind, file } of this.shelves.values()) {
-      allocator.clear();
-      if (kind === "spill file") await file?.truncate(0);
-    }
+  /** Frees what a merge has left behind, given what is left of its runs. No run may be added meanwhile. */
+  async dropPassed(remainders: readonly Extent[]): Promise<void> {
+    const striped = this.shelves.filter((shelf) => shelf instanceof FileShelf);
+    await Promise.all(striped.map((shelf) => shelf.dropPassed(remainders.filter((run) => shelf.holds(run)))));
   }
 
   /** Freeing gigabytes of pages takes a while, so the files close side by side. Nothing is lost if one fails to. */
   async close(): Promise<void> {
     this.isClosed = true;
-    await Promise.allSettled([...this.shelves.values()].map(({ file }) => file?.close()));
+    await Promise.allSettled(this.files.map((file) => file.close()));
   }
 
-  private commit<Written extends { end: number }>(room: Extent, written: Written): Extent & Written {
-    const shelf = this.shelves.get(room.volume);
-    shelf?.allocator.giveBack(written.end, room.end);
-    if (shelf?.kind === "spill file") this.spilledBytes += written.end - room.start;
-    return { ...room, ...written };
+  private get shelves(): Shelf[] {
+    return [...(this.memoryFiles ? [this.memoryFiles] : []), ...this.buffers, ...this.spills];
   }
 
-  private shelvesOf(kind: Shelf["kind"], writer: number | undefined): Shelf[] {
-    return [...this.shelves.values()].filter((shelf) => shelf.kind === kind && shelf.writer === writer);
+  private get bufferBytes(): number {
+    return this.buffers.reduce((sum, shelf) => sum + shelf.peakBytes, 0);
   }
 
-  private takeFrom(kind: Shelf["kind"], writer: number | undefined, bytes: number): Extent | undefined {
-    for (const { allocator } of this.shelvesOf(kind, writer)) {
-      const extent = allocator.take(bytes);
-      if (extent) return extent;
+  private get residentBytesLeft(): number {
+    return this.limits.residentBytes - this.bufferBytes - (this.memoryFiles?.peakBytes ?? 0);
+  }
+
+  private inMemoryFiles(bytes: number): Extent | undefined {
+    if (
+      this.maxMemoryFileBytes === undefined &&
+      bytes >= MIN_MEMORY_FILE_RUN_BYTES &&
+      bytes <= this.residentBytesLeft
+    ) {
+      this.maxMemoryFileBytes = memoryFileRoom();
+      if (bytes <= this.maxMemoryFileBytes)
+        this.memoryFiles = optionally(() => this.openShelf(createMemoryFile, this.limits.maxFileBytes));
     }
-    return undefined;
-  }
-
-  private inMemoryFile(bytes: number, writer: number): Extent | undefined {
-    let shelf = this.shelvesOf("memory file", writer).at(0);
-    if (!shelf && (bytes < MIN_MEMORY_FILE_RUN_BYTES || bytes > this.residentBytesLeft)) return undefined;
-    this.memoryFileBytesLeft ??= memoryFileRoom();
-    if (this.memoryFileBytesLeft === 0) return undefined;
-    shelf ??= optionally(() => this.addFile("memory file", createMemoryFile, writer, this.maxFileBytes));
-    const extent = shelf?.allocator.take(
+    const { memoryFiles, maxMemoryFileBytes = 0 } = this;
+    return memoryFiles?.take(
       bytes,
-      shelf.residentBytes + Math.min(this.residentBytesLeft, this.memoryFileBytesLeft),
+      Math.min(this.residentBytesLeft, maxMemoryFileBytes - memoryFiles.peakBytes),
     );
-    if (!shelf || !extent) return undefined;
-    const growth = Math.max(extent.end - shelf.residentBytes, 0);
-    shelf.residentBytes += growth;
-    this.residentBytesLeft -= growth;
-    this.memoryFileBytesLeft -= growth;
-    return extent;
   }
 
-  private inBufferOrSpillFile(bytes: number, writer: number): Extent {
-    const resident = this.takeFrom("buffer", undefined, bytes) ?? this.inNewBuffer(bytes);
-    return resident ?? this.takeFrom("spill file", writer, bytes) ?? this.inNewSpillFile(bytes, writer);
-  }
-
+  /** Buffers grow by doubling, so that a few small runs leave the budget to the memory files. */
   private inNewBuffer(bytes: number): Extent | undefined {
-    const held = this.shelvesOf("buffer", undefined).reduce((sum, shelf) => sum + shelf.residentBytes, 0);
-    // Buffers grow by doubling, so that a few small runs leave the budget to the memory files.
-    const capacity = Math.min(
-      this.residentBytesLeft,
-      Math.max(bytes, Math.min(held + MIN_MEMORY_FILE_RUN_BYTES, BUFFER_BYTES)),
-    );
+    const doubled = Math.min(this.bufferBytes + MIN_MEMORY_FILE_RUN_BYTES, MAX_BUFFER_BYTES);
+    const capacity = Math.min(this.residentBytesLeft, Math.max(bytes, doubled));
     // When the system refuses memory that the budget allows, spilling still works.
-    const volume = capacity >= bytes ? optionally(() => new SharedArrayBuffer(capacity)) : undefined;
-    if (!volume) return undefined;
-    this.residentBytesLeft -= capacity;
-    const allocator = new Allocator(volume, capacity);
-    this.shelves.set(volume, { kind: "buffer", allocator, residentBytes: capacity });
-    return allocator.take(bytes);
+    const shelf = capacity >= bytes ? optionally(() => new BufferShelf(capacity)) : undefined;
+    if (shelf) this.buffers.push(shelf);
+    return shelf?.take(bytes);
   }
 
-  /** A run beyond `ulimit -f` gets a file of its own, and the system's own refusal. */
-  private inNewSpillFile(bytes: number, writer: number): Extent {
-    const shelf = this.addFile(
-      "spill file",
+  /** A run beyond `ulimit -f` gets files of its own, and the system's own refusal. */
+  private inNewSpillFiles(bytes: number): Extent {
+    const { stripes, maxFileBytes } = this.limits;
+    const shelf = this.openShelf(
       () => this.temp.createFile(),
-      writer,
-      Math.max(bytes, this.maxFileBytes),
+      Math.max(FileShelf.stripeBytesFor(bytes, stripes), maxFileBytes),
     );
-    return shelf.allocator.take(bytes) as Extent;
+    this.spills.push(shelf);
+    return shelf.take(bytes) as Extent;
   }
 
-  private addFile(kind: Shelf["kind"], create: () => File, writer: number, capacity: number): Shelf {
+  private openShelf(create: () => File, maxFileBytes: number): FileShelf {
     if (this.isClosed) throw new Error("the run store is closed");
-    const file = create();
-    const volume = { fd: file.fd, name: file.name };
-    const shelf = { kind, allocator: new Allocator(volume, capacity), file, writer, residentBytes: 0 };
-    this.shelves.set(volume, shelf);
-    return shelf;
+    const first = this.files.length;
+    while (this.files.length < first + this.limits.stripes) this.files.push(create());
+    return new FileShelf(this.files.slice(first), maxFileBytes);
   }
+}
+
+function takeFrom(shelves: Shelf[], bytes: number): Extent | undefined {
+  for (const shelf of shelves) {
+    const extent = shelf.take(bytes);
+    if (extent) return extent;
+  }
+  return undefined;
 }

@@ -11,6 +11,7 @@ import {
   linkTarget,
   openDescriptor,
   realPath,
+  type Scribe,
   type Stats,
   statIfThere,
   statOf,
@@ -20,7 +21,8 @@ import {
 /** Where output bytes end up. */
 export interface Target {
   readonly isTerminal?: boolean;
-  write(bytes: Uint8Array): Promise<void>;
+  /** A file may leave the writing to the scribe, whose thread has the bytes in its cache. */
+  write(bytes: Uint8Array, scribe?: Scribe): Promise<void>;
   /** Does all that can fail slowly. */
   seal(): Promise<void>;
   /** Makes the output visible, then runs `afterwards`, all in one tick. If that throws, takes it back where it can. */

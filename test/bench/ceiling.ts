@@ -21,8 +21,7 @@ export function measureCeiling(bench) {
     command: [
       "bash",
       "-c",
-      'exec "${@:2}" < <(cat "$1") > >(cat >/dev/null)',
-      "-",
+      'exec "$@" < <(cat "$0") > >(cat >/dev/null)',
       input,
       ...xisort("sort", "-T", bench.path("temp"), ...resources),
     ],

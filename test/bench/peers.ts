@@ -100,7 +100,7 @@ export function twoCopies(bench, input) {
   return { name: "two flushed copies", command: ["sh", "-c", script, input, bench.output] };
 }
 
-let found;
+let found = null;
 
 export function versions() {
   const versionOf = (...command) => (works(command) ? /\d+\.\d+[\w.-]*/.exec(run(command))?.[0] : undefined);

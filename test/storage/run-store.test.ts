@@ -6,12 +6,15 @@ import { TempSpace } from "../../src/storage/temp-space.js";
 import { scratch } from "../support/files.js";
 
 function storeOf(files, residentBytes) {
-  const store = new RunStore(residentBytes, Infinity, new TempSpace(files.root, () => {}));
+  const store = new RunStore(
+    { residentBytes, stripes: 2, maxFileBytes: Infinity },
+    new TempSpace(files.root, () => {}),
+  );
   onTestFinished(() => store.close());
   const put = (bytes) =>
-    store.put(bytes, 0, async ({ volume, start, end }) => {
-      await store.write(volume, Buffer.alloc(bytes, 1), start);
-      return { end };
+    store.put(bytes, async (room) => {
+      await store.write(room, Buffer.alloc(bytes, 1), room.start);
+      return room;
     });
   return { store, put };
 }
@@ -26,12 +29,24 @@ test("a spill file is private and nameless, and released room is used again or r
   const files = scratch();
   const { store, put } = storeOf(files, 0);
   const runs = [await put(1000), await put(1000), await put(1000)];
-  const stats = () => fstatSync(runs[0].volume.fd);
-  expect([stats().mode & 0o777, stats().nlink, files.list()]).toEqual([0o600, 0, []]);
+  const stats = () => fstatSync(runs[0].volume.files[0].fd);
+  expect([stats().mode & 0o777, stats().nlink, stats().size, files.list()]).toEqual([0o600, 0, 1500, []]);
   await store.release(runs.slice(0, 2));
-  expect(await put(1500)).toMatchObject({ start: 0 });
+  expect(await put(1500)).toMatchObject({ volume: { offset: 0 } });
   await store.release(runs.slice(2));
-  expect(stats().size).toBe(1500);
+  expect(stats().size).toBe(750);
+});
+
+test("a file is emptied once a merge has passed it in every run", async () => {
+  const { store, put } = storeOf(scratch(), 0);
+  const runs = [await put(1000), await put(2000)];
+  const sizesAfter = async (...starts) => {
+    await store.dropPassed(starts.map((start, index) => ({ ...runs[index], start })));
+    return runs[0].volume.files.map(({ fd }) => fstatSync(fd).size);
+  };
+  expect(await sizesAfter(1000)).toEqual([1500, 1500]);
+  expect(await sizesAfter(1000, 999)).toEqual([1500, 1500]);
+  expect(await sizesAfter(1000, 1000)).toEqual([0, 1500]);
 });
 
 test("the self-check fails on another count or digest", () => {

@@ -25,7 +25,7 @@ if (plan.count && isMainThread) process.on("exit", () => process.stderr.write(St
 const TRANSFERS = ["read", "write", "readSync", "writeSync"];
 const CALLS_BACK = ["read", "write", "fsync", "ftruncate", "close"];
 const OTHERS =
-  "open close fstat stat statfs access readlink fchmod fchown fsync rename link rm readdir readFile".split(
+  "open close fstat lstat stat statfs access readlink fchmod fchown fsync rename link unlink readdir readFile".split(
     " ",
   );
 const LENGTH_ARGUMENT = 3;

@@ -16,7 +16,7 @@ import { checksumBytes } from "./checksum";
 import { firstField } from "./fields";
 import { compareItems, sizeOfItem } from "./items";
 import { payloadBytesOf, sizeOfRecord } from "./record";
-import { recordOfWord } from "./record-sort";
+import { PREFETCH_RECORDS, prefetchRecords, recordOfWord } from "./record-sort";
 import { WORD } from "./words";
 
 function checksumOfBlock(block: usize): u64 {
@@ -46,6 +46,7 @@ export function emitBlock(first: usize, block: usize): void {
     const words = batch.words + first * WORD;
     const maxCount = min<usize>(left, BLOCK_BYTES / MIN_RECORD_WEIGHT);
     for (; count < maxCount && end - items < usize(BLOCK_BYTES); count++) {
+      if (count % PREFETCH_RECORDS === 0) prefetchRecords(words + count * WORD, left - count);
       const record = recordOfWord(words, count);
       last = end;
       copyShort(last, record, sizeOfRecord(record));

@@ -28,6 +28,11 @@ const CROWDED_DISTANCE: usize = 8;
 /** Only contrived inputs nest deeper. The merge sort then keeps the worst case at O(n log n). */
 const MAX_DEPTH: usize = 8;
 
+const LOW_HALF: u64 = u32.MAX_VALUE;
+
+/** In a range this wide, ignoring the low halves widens it by an eighth at most. */
+const MIN_COARSE_RANGE: u64 = 16 * LOW_HALF;
+
 const CELL_COUNTS = memory.data((1 << MAX_CELL_BITS) * sizeof<u32>(), 16);
 const CELL_BUCKETS = memory.data(1 << MAX_CELL_BITS, 16);
 const SLOTS = memory.data((1 << MAX_SLOT_BITS) * sizeof<u16>() + 16, 16);
@@ -53,8 +58,27 @@ function distribute(from: usize, other: usize, count: usize, target: usize, dept
   else partition(from, other, count, target, depth);
 }
 
-/** Sets `least` and `greatest`. */
+/** Sets `least` and `greatest`, or bounds that are nearly as tight. The top halves alone often do, and are quick to scan. */
 function findRange(words: usize, count: usize): void {
+  let lows = i64x2.splat(wordAt(words, count - 1));
+  let highs = lows;
+  for (let at = words; at < words + (count & ~3) * WORD; at += 4 * WORD) {
+    const first = v128.load(at);
+    const second = v128.load(at, 2 * WORD);
+    lows = i32x4.min_u(lows, i32x4.min_u(first, second));
+    highs = i32x4.max_u(highs, i32x4.max_u(first, second));
+  }
+  const lastFour = words + (count - 4) * WORD;
+  lows = i32x4.min_u(lows, v128.load(lastFour));
+  highs = i32x4.max_u(highs, v128.load(lastFour));
+  lows = i32x4.min_u(lows, v128.load(lastFour, 2 * WORD));
+  highs = i32x4.max_u(highs, v128.load(lastFour, 2 * WORD));
+  least = min<u64>(i64x2.extract_lane(lows, 0), i64x2.extract_lane(lows, 1)) & ~LOW_HALF;
+  greatest = max<u64>(i64x2.extract_lane(highs, 0), i64x2.extract_lane(highs, 1)) | LOW_HALF;
+  if (greatest - least < MIN_COARSE_RANGE) findExactRange(words, count);
+}
+
+function findExactRange(words: usize, count: usize): void {
   let low = wordAt(words, count - 1);
   let high = low;
   const end = words + (count & ~1) * WORD;
@@ -99,13 +123,31 @@ function partition(from: usize, other: usize, count: usize, target: usize, depth
   }
 }
 
+// @inline
+function placeOf(word: u64, base: u64, shift: u64): usize {
+  return usize((word - base) >> shift);
+}
+
+// @inline
+function countCell(cell: usize): void {
+  store<u32>(cell << 2, load<u32>(cell << 2, CELL_COUNTS) + 1, CELL_COUNTS);
+}
+
 function countCells(words: usize, count: usize, base: u64, shift: u64, cells: usize): void {
   memory.fill(CELL_COUNTS, 0, cells * sizeof<u32>());
   const end = words + count * WORD;
-  for (let at = words; at < end; at += WORD) {
-    const cell = usize((load<u64>(at) - base) >> shift) << 2;
-    store<u32>(cell, load<u32>(cell, CELL_COUNTS) + 1, CELL_COUNTS);
+  let at = words;
+  for (; at + 4 * WORD <= end; at += 4 * WORD) {
+    const first = placeOf(load<u64>(at), base, shift);
+    const second = placeOf(load<u64>(at, WORD), base, shift);
+    const third = placeOf(load<u64>(at, 2 * WORD), base, shift);
+    const fourth = placeOf(load<u64>(at, 3 * WORD), base, shift);
+    countCell(first);
+    countCell(second);
+    countCell(third);
+    countCell(fourth);
   }
+  for (; at < end; at += WORD) countCell(placeOf(load<u64>(at), base, shift));
 }
 
 /** Groups neighbouring cells into buckets of similar size, laid out from `destination`. Returns how many. */
@@ -134,15 +176,39 @@ function groupCells(cells: usize, count: usize, destination: usize, ends: usize)
   return bucket + 1;
 }
 
+// @inline
+function bucketOf(word: u64, base: u64, shift: u64): usize {
+  return load<u8>(placeOf(word, base, shift), CELL_BUCKETS);
+}
+
+/** Returns the address of the bucket's next word. */
+// @inline
+function claimInBucket(bucket: usize): usize {
+  const cursor: usize = load<u32>(bucket << 2, BUCKET_CURSORS);
+  store<u32>(bucket << 2, cursor + WORD, BUCKET_CURSORS);
+  return cursor;
+}
+
 function scatterToBuckets(words: usize, count: usize, base: u64, shift: u64): void {
   const end = words + count * WORD;
-  for (let at = words; at < end; at += WORD) {
-    const word = load<u64>(at);
-    const bucket = usize(load<u8>(usize((word - base) >> shift), CELL_BUCKETS)) << 2;
-    const cursor: usize = load<u32>(bucket, BUCKET_CURSORS);
-    store<u32>(bucket, cursor + WORD, BUCKET_CURSORS);
-    store<u64>(cursor, word);
+  let at = words;
+  for (; at + 4 * WORD <= end; at += 4 * WORD) {
+    const low = v128.load(at);
+    const high = v128.load(at, 2 * WORD);
+    let first = bucketOf(load<u64>(at), base, shift);
+    let second = bucketOf(load<u64>(at, WORD), base, shift);
+    let third = bucketOf(load<u64>(at, 2 * WORD), base, shift);
+    let fourth = bucketOf(load<u64>(at, 3 * WORD), base, shift);
+    first = claimInBucket(first);
+    second = claimInBucket(second);
+    third = claimInBucket(third);
+    fourth = claimInBucket(fourth);
+    v128.store64_lane(first, low, 0);
+    v128.store64_lane(second, low, 1);
+    v128.store64_lane(third, high, 0);
+    v128.store64_lane(fourth, high, 1);
   }
+  for (; at < end; at += WORD) store<u64>(claimInBucket(bucketOf(load<u64>(at), base, shift)), load<u64>(at));
 }
 
 function sortInCache(from: usize, count: usize, target: usize, depth: usize): void {
@@ -172,6 +238,30 @@ function sortInCache(from: usize, count: usize, target: usize, depth: usize): vo
   }
 }
 
+/** Returns the slot's count, or later its offset, and adds one to it. */
+// @inline
+function claimInSlot(slot: usize): usize {
+  const claimed: usize = load<u16>(slot << 1, SLOTS);
+  store<u16>(slot << 1, claimed + 1, SLOTS);
+  return claimed;
+}
+
+function countSlots(words: usize, count: usize, base: u64, shift: u64): void {
+  for (let index: usize = 0; index < (count & ~3); index += 4) {
+    const at = words + index * WORD;
+    const first = placeOf(load<u64>(at), base, shift);
+    const second = placeOf(load<u64>(at, WORD), base, shift);
+    const third = placeOf(load<u64>(at, 2 * WORD), base, shift);
+    const fourth = placeOf(load<u64>(at, 3 * WORD), base, shift);
+    claimInSlot(first);
+    claimInSlot(second);
+    claimInSlot(third);
+    claimInSlot(fourth);
+  }
+  for (let index = count & ~3; index < count; index++)
+    claimInSlot(placeOf(wordAt(words, index), base, shift));
+}
+
 function scatterToSlots(
   words: usize,
   count: usize,
@@ -181,19 +271,28 @@ function scatterToSlots(
   target: usize,
 ): void {
   memory.fill(SLOTS, 0, slots * sizeof<u16>());
-  const end = words + count * WORD;
-  for (let at = words; at < end; at += WORD) {
-    const slot = usize((load<u64>(at) - base) >> shift) << 1;
-    store<u16>(slot, load<u16>(slot, SLOTS) + 1, SLOTS);
-  }
+  countSlots(words, count, base, shift);
   countsToOffsets(slots);
-  for (let at = words; at < end; at += WORD) {
-    const word = load<u64>(at);
-    const slot = usize((word - base) >> shift) << 1;
-    const offset: usize = load<u16>(slot, SLOTS);
-    store<u16>(slot, offset + 1, SLOTS);
-    setWord(target, offset, word);
+  const end = words + count * WORD;
+  let at = words;
+  for (; at + 4 * WORD <= end; at += 4 * WORD) {
+    const low = v128.load(at);
+    const high = v128.load(at, 2 * WORD);
+    let first = placeOf(load<u64>(at), base, shift);
+    let second = placeOf(load<u64>(at, WORD), base, shift);
+    let third = placeOf(load<u64>(at, 2 * WORD), base, shift);
+    let fourth = placeOf(load<u64>(at, 3 * WORD), base, shift);
+    first = claimInSlot(first);
+    second = claimInSlot(second);
+    third = claimInSlot(third);
+    fourth = claimInSlot(fourth);
+    v128.store64_lane(target + (first << 3), low, 0);
+    v128.store64_lane(target + (second << 3), low, 1);
+    v128.store64_lane(target + (third << 3), high, 0);
+    v128.store64_lane(target + (fourth << 3), high, 1);
   }
+  for (; at < end; at += WORD)
+    setWord(target, claimInSlot(placeOf(load<u64>(at), base, shift)), load<u64>(at));
 }
 
 /** An exclusive prefix sum, eight slots a step. */

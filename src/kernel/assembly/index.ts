@@ -18,6 +18,7 @@ export {
 } from "./items";
 export * from "./measure/index";
 export { keyOf, payloadOf } from "./record";
+export { emitNumbers } from "./record-sort";
 export * from "./text/index";
 export { closeStretch } from "./value-merge";
 export { encodeValues } from "./values";

@@ -5,7 +5,7 @@ import { copyShort } from "./bytes";
 import { hashBytes } from "./checksum";
 import { firstField } from "./fields";
 import { compareRecords, payloadBytesOf, payloadOf, sizeOfRecord } from "./record";
-import { numberRecords, recordOfWord, sortRecords } from "./record-sort";
+import { numberRecords, PREFETCH_RECORDS, prefetchRecords, recordOfWord, sortRecords } from "./record-sort";
 import { mergeValues } from "./value-merge";
 import { decodeValues, hashOfKey } from "./values";
 import { sortWords } from "./word-sort";
@@ -91,6 +91,7 @@ export function emitPayloads(target: usize): usize {
   const count = batch.count;
   let digest = batch.digest;
   for (let position: usize = 0; position < count; position++) {
+    if (position % PREFETCH_RECORDS === 0) prefetchRecords(words + position * WORD, count - position);
     const record = recordOfWord(words, position);
     const bytes = payloadBytesOf(record);
     copyShort(target, payloadOf(record), bytes);

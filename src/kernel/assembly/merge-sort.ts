@@ -6,6 +6,9 @@ const LEAF_WORDS: usize = 8;
 /** Looking for order costs one mispredicted branch, which only a stretch this long pays back. */
 const PRESORTED_MIN_WORDS: usize = 128;
 
+/** Below this, finding the median costs more than four interleaved merges save over two. */
+const FOUR_WAY_MIN_WORDS: usize = 256;
+
 /** Sorts `from` into `target`, which is `from` or `other`. Both are overwritten. */
 export function mergeSort(from: usize, other: usize, count: usize, target: usize): void {
   if (count <= LEAF_WORDS) {
@@ -41,40 +44,114 @@ export function mergeStretches(from: usize, other: usize, edges: usize, count: u
   mergeHalves(halves + start, halves + load<u32>(rightEdges), halves + end, target + start);
 }
 
-/**
- * Merges from both ends at once and without branches: the two ends are independent chains of loads,
- * which the processor overlaps. In as many steps as the shorter side has words, neither end can run
- * off a side or meet the other, so the inner loop needs no bounds check.
- */
-function mergeHalves(start: usize, middle: usize, end: usize, target: usize): void {
-  let left = start;
-  let leftEnd = middle;
-  let right = middle;
-  let rightEnd = end;
-  let front = target;
-  let back = target + (end - start);
-  while (left < leftEnd && right < rightEnd && load<u64>(leftEnd - WORD) > load<u64>(right)) {
-    const stop = front + min(leftEnd - left, rightEnd - right);
-    do {
-      const leftLeast = load<u64>(left);
-      const rightLeast = load<u64>(right);
-      const rightStep = usize(rightLeast < leftLeast) << 3;
-      store<u64>(front, min(leftLeast, rightLeast));
-      front += WORD;
-      left += WORD - rightStep;
-      right += rightStep;
+// A merge step cannot begin before the last has chosen its side, so one merge keeps a processor mostly
+// idle. Here several run interleaved, and without branches. To spare registers, a merge's position is
+// one address in the left side and `sum`, which is that plus the address in the right side.
 
-      const leftGreatest = load<u64>(leftEnd - WORD);
-      const rightGreatest = load<u64>(rightEnd - WORD);
-      const leftStep = usize(rightGreatest < leftGreatest) << 3;
-      back -= WORD;
-      store<u64>(back, max(leftGreatest, rightGreatest));
-      leftEnd -= leftStep;
-      rightEnd -= WORD - leftStep;
-    } while (front < stop);
+/** Writes the lesser of the next two words. Returns the next address in the left side. */
+// @inline
+function stepUp(left: usize, sum: usize, out: usize): usize {
+  const leftWord = load<u64>(left);
+  const rightWord = load<u64>(sum - left);
+  store<u64>(out, select(rightWord, leftWord, rightWord < leftWord));
+  return select(left + WORD, left, leftWord <= rightWord);
+}
+
+/** Writes the greater, and goes down. */
+// @inline
+function stepDown(left: usize, sum: usize, out: usize): usize {
+  const leftWord = load<u64>(left);
+  const rightWord = load<u64>(sum - left);
+  store<u64>(out, select(leftWord, rightWord, rightWord < leftWord));
+  return select(left, left - WORD, leftWord <= rightWord);
+}
+
+/**
+ * Merges from both ends. In as many steps as the shorter side has words, neither end can run off a side
+ * or meet the other, so the inner loop needs no bounds check.
+ */
+function mergeFromEnds(
+  leftStart: usize,
+  leftEnd: usize,
+  rightStart: usize,
+  rightEnd: usize,
+  target: usize,
+): void {
+  let left = leftStart;
+  let leftLast = leftEnd - WORD;
+  let frontSum = leftStart + rightStart;
+  let backSum = leftLast + rightEnd - WORD;
+  const sumToOut = target - frontSum;
+  for (;;) {
+    const leftBytes = leftLast + WORD - left;
+    const rightBytes = backSum - frontSum + 2 * WORD - leftBytes;
+    if (leftBytes === 0 || rightBytes === 0 || load<u64>(leftLast) <= load<u64>(frontSum - left)) {
+      if (leftBytes > 0) memory.copy(frontSum + sumToOut, left, leftBytes);
+      if (rightBytes > 0) memory.copy(frontSum + sumToOut + leftBytes, frontSum - left, rightBytes);
+      return;
+    }
+    const stop = frontSum + min(leftBytes, rightBytes);
+    do {
+      left = stepUp(left, frontSum, frontSum + sumToOut);
+      leftLast = stepDown(leftLast, backSum, backSum + sumToOut + WORD);
+      frontSum += WORD;
+      backSum -= WORD;
+    } while (frontSum !== stop);
   }
-  if (left < leftEnd) memory.copy(front, left, leftEnd - left);
-  if (right < rightEnd) memory.copy(front + (leftEnd - left), right, rightEnd - right);
+}
+
+/** How many bytes of the left side belong to the first `bytes` of the merge. */
+function leftShare(start: usize, middle: usize, end: usize, bytes: usize): usize {
+  let low = bytes - min(bytes, end - middle);
+  for (let span = (min(bytes, middle - start) - low) / WORD; span > 0; ) {
+    const half = span >> 1;
+    const probe = low + half * WORD;
+    const isShort = load<u64>(start + probe) <= load<u64>(middle + bytes - probe - WORD);
+    low = select(probe + WORD, low, isShort);
+    span = select(span - half - 1, half, isShort);
+  }
+  return low;
+}
+
+/** Cuts the merge at its median, and runs both parts from both ends for as long as all four can. */
+function mergeHalves(start: usize, middle: usize, end: usize, target: usize): void {
+  if (end - start < FOUR_WAY_MIN_WORDS * WORD || load<u64>(middle - WORD) <= load<u64>(middle)) {
+    mergeFromEnds(start, middle, middle, end, target);
+    return;
+  }
+  const lowerBytes = ((end - start) >> 1) & ~(WORD - 1);
+  const leftCut = start + leftShare(start, middle, end, lowerBytes);
+  const rightCut = middle + lowerBytes - (leftCut - start);
+  const steps = min(min(leftCut - start, rightCut - middle), min(middle - leftCut, end - rightCut));
+
+  const firstSum = start + middle;
+  const cutSum = leftCut + rightCut;
+  const lastSum = middle + end - 2 * WORD;
+  const sumToOut = target - firstSum;
+  let first = start;
+  let belowCut = leftCut - WORD;
+  let aboveCut = leftCut;
+  let last = middle - WORD;
+  for (let done: usize = 0; done < steps; done += WORD) {
+    first = stepUp(first, firstSum + done, firstSum + done + sumToOut);
+    belowCut = stepDown(belowCut, cutSum - done - 2 * WORD, cutSum - done + sumToOut - WORD);
+    aboveCut = stepUp(aboveCut, cutSum + done, cutSum + done + sumToOut);
+    last = stepDown(last, lastSum - done, lastSum - done + sumToOut + WORD);
+  }
+  mergeFromEnds(
+    first,
+    belowCut + WORD,
+    firstSum + steps - first,
+    cutSum - steps - belowCut - WORD,
+    target + steps,
+  );
+  mergeFromEnds(
+    aboveCut,
+    last + WORD,
+    cutSum + steps - aboveCut,
+    lastSum - steps - last + WORD,
+    target + lowerBytes + steps,
+  );
 }
 
 // @inline
