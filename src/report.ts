@@ -16,6 +16,8 @@ export interface Report extends OrderOptions {
   /** With a work directory: how many tasks the plan has, and how many an earlier run had finished. */
   tasks?: { total: number; reused: number };
   peakRssBytes: number;
+  /** The most held in memory files. It counts against `mem`, but is no part of the resident set. */
+  sharedMemoryBytes: number;
   seconds: number;
   format: Format;
   key: string[];

@@ -47,7 +47,7 @@ test("the packed tarball gives a working command, and a library that type-checks
     return outcome;
   };
   await run(
-    'mkdir out temp; npm pack --silent "$ROOT" && npm install --silent --prefer-offline --no-audit ./xisort-*.tgz',
+    'mkdir out temp; npm pack --silent --ignore-scripts "$ROOT" && npm install --silent --prefer-offline --no-audit ./xisort-*.tgz',
   );
   expect(readdirSync(files.path("node_modules"))).not.toContain("assemblyscript");
   expect(

@@ -1,4 +1,4 @@
-import { Context } from "../engine/engine.js";
+import { Context, workloadOf } from "../engine/engine.js";
 import { Receipt } from "../engine/receipt.js";
 import { DamagedRunError } from "../engine/run.js";
 import { assertCount } from "../engine/settings.js";
@@ -88,13 +88,11 @@ async function prepare(options: SortOptions, scope: Scope): Promise<Prepared> {
     throw refusal(directory, "the output's format has changed");
   const inputBytes = inputs.reduce((sum, input) => sum + input.bytes, 0);
   const taskCount = work?.manifest.ranges ?? taskCountOf(inputBytes, options, maxArraySize);
-  const isCompressed = files.some((file) => file.fileBytes === undefined);
+  const workload = workloadOf(dataset, product.payload, Boolean(options.unique));
   const engineOf = lazyEngine(
     context,
-    dataset,
-    product.payload,
-    Boolean(options.unique),
-    isCompressed ? undefined : inputBytes / taskCount,
+    { ...workload, inputBytes: workload.inputBytes && workload.inputBytes / taskCount },
+    taskCount,
   );
   work ??= await plan(
     { directory, ownsDirectory, inputs, dataset, product, taskCount, engineOf },

@@ -27,16 +27,15 @@ export function runOneTask(directory: string, id: string, given: MergeOptions): 
       );
     if (isFinished(work, task)) return false;
 
-    const { ordering, destination, shards, payload } = work.manifest;
+    const { ordering, destination, shards, payload, ranges } = work.manifest;
     const options = { ...given, ...ordering, output: destination?.path, sha256: false };
     const context = new Context(options, scope);
     const dataset = await scope.nested((reading) => reopenDataset(work, [], reading));
+    const inputBytes = Math.max(0, ...shards.map(bytesOfShard));
     const engineOf = lazyEngine(
       context,
-      dataset,
-      payload,
-      Boolean(ordering.unique),
-      Math.max(0, ...shards.map(bytesOfShard)),
+      { layout: dataset.layout, payload, isUnique: Boolean(ordering.unique), inputBytes },
+      ranges,
     );
     const runner = new TaskRunner(work, context, productOf(dataset, options), options, engineOf);
     try {

@@ -11,6 +11,7 @@ export interface Effort {
   written: StoredTally;
   mergePasses: number;
   spilledBytes: number;
+  sharedMemoryBytes: number;
 }
 
 /** A record of a shard's run. */

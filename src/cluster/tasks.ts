@@ -2,7 +2,7 @@
 
 import { ChunkFeed } from "../engine/chunks.js";
 import { Delivery } from "../engine/delivery.js";
-import { type Context, Engine } from "../engine/engine.js";
+import { type Context, Engine, type Workload } from "../engine/engine.js";
 import { formRuns } from "../engine/form-runs.js";
 import { mergeRuns } from "../engine/passes.js";
 import type { Publishable, Receipt } from "../engine/receipt.js";
@@ -36,8 +36,8 @@ import { nameOfRun, RunReader, RunWriter } from "./run-file.js";
 import { bytesOfShard, segmentSource } from "./shards.js";
 import type { WorkDir } from "./work-dir.js";
 
-/** For the shards' results and samples, which a task holds beside the engine's buffers. */
-const TASK_RESERVED_BYTES = 8 << 20;
+/** A task holds every shard's result beside the engine's buffers, and each has a few hundred samples. */
+const RESERVED_BYTES_PER_TASK = 128 << 10;
 
 function streamTarget(take: (bytes: Uint8Array) => void): Target {
   return { write: async (bytes) => take(bytes), seal: async () => {}, publish: (afterwards) => afterwards() };
@@ -107,8 +107,8 @@ export class TaskRunner {
         records,
         runs,
         mergePasses:
-          Math.max(0, ...efforts.slice(0, runs).map((effort) => effort.mergePasses)) +
-          Math.max(0, ...efforts.slice(runs).map((effort) => effort.mergePasses)),
+          mostOf(efforts.slice(0, runs), "mergePasses") + mostOf(efforts.slice(runs), "mergePasses"),
+        sharedMemoryBytes: mostOf(efforts, "sharedMemoryBytes"),
         spilledBytes: efforts.reduce((sum, effort) => sum + effort.spilledBytes, 0),
         tasks: { total: work.tasks.length, reused },
       });
@@ -242,11 +242,16 @@ export class TaskRunner {
   }
 }
 
+function mostOf(efforts: Effort[], field: "mergePasses" | "sharedMemoryBytes"): number {
+  return Math.max(0, ...efforts.map((effort) => effort[field]));
+}
+
 function effortOf(engine: Engine): Effort {
   return {
     ...storedLedger(engine.ledger),
     mergePasses: engine.mergePasses,
     spilledBytes: engine.store.spilledBytes,
+    sharedMemoryBytes: engine.store.sharedMemoryBytes,
   };
 }
 
@@ -271,23 +276,11 @@ export async function reopenDataset(work: WorkDir, verified: number[], scope: Sc
 }
 
 /** One engine serves all tasks of a process, since its memory is not given back until the process ends. */
-export function lazyEngine(
-  context: Context,
-  dataset: Dataset,
-  payload: number,
-  isUnique: boolean,
-  shardBytes: number | undefined,
-): () => Promise<Engine> {
+export function lazyEngine(context: Context, workload: Workload, taskCount: number): () => Promise<Engine> {
   let engine: Promise<Engine> | undefined;
-  const workload = {
-    layout: dataset.layout,
-    payload,
-    isUnique,
-    inputBytes: shardBytes,
-    reservedBytes: TASK_RESERVED_BYTES,
-  };
+  const reservedBytes = Math.min(taskCount * RESERVED_BYTES_PER_TASK, context.settings.memoryBytes / 8);
   return () => {
-    engine ??= Engine.start(context, workload);
+    engine ??= Engine.start(context, { ...workload, reservedBytes });
     return engine;
   };
 }

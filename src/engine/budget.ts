@@ -9,10 +9,10 @@ const PAGE_BYTES = 4096;
 const PROCESS_BYTES = 66 * MEBIBYTE;
 
 /** A worker's isolate and young generation, and the kernels' tables. */
-const THREAD_BYTES = 14 * MEBIBYTE;
+const THREAD_BYTES = 16 * MEBIBYTE;
 
 /** Still takes a row of 1 MiB that is all key. */
-const MIN_LANE_BYTES = 16 * MEBIBYTE;
+const MIN_LANE_BYTES = 15 * MEBIBYTE;
 
 /** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
 const LONG_ROW_SHARE = 1 / 16;

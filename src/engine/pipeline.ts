@@ -1,3 +1,4 @@
+import { restrainHeap } from "../storage/garbage.js";
 import type { Lane } from "./lane.js";
 
 export interface Stages<Item> {
@@ -20,9 +21,10 @@ export async function runPipeline<Item>(lanes: readonly Lane[], stages: Stages<I
   const takeNext = async (lane: Lane): Promise<Item | undefined> => {
     const item = hasEnded ? undefined : await stages.take(lane);
     hasEnded ||= item === undefined;
+    restrainHeap("young");
     return item;
   };
-  const process = async (
+  const complete = async (
     lane: Lane,
     taking: Promise<Item | undefined>,
     turn: Promise<void>,
@@ -39,7 +41,7 @@ export async function runPipeline<Item>(lanes: readonly Lane[], stages: Stages<I
       while (!hasEnded) {
         const taking = lastTake.then(() => takeNext(lane));
         lastTake = taking;
-        lastWork = process(lane, taking, lastWork);
+        lastWork = complete(lane, taking, lastWork);
         await lastWork;
       }
     }),

@@ -40,7 +40,10 @@ export function orderingOf(options: OrderOptions): Ordering {
   };
 }
 
-export type WorkDone = Pick<Report, "records" | "runs" | "mergePasses" | "spilledBytes" | "tasks"> & {
+export type WorkDone = Pick<
+  Report,
+  "records" | "runs" | "mergePasses" | "spilledBytes" | "sharedMemoryBytes" | "tasks"
+> & {
   format: Format;
 };
 

@@ -54,6 +54,7 @@ function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> 
       runs: engine.runsFormed,
       mergePasses: engine.mergePasses,
       spilledBytes: store.spilledBytes,
+      sharedMemoryBytes: store.sharedMemoryBytes,
     });
   });
 }

@@ -1,5 +1,6 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { Kernel } from "../kernel/kernel.js";
+import { restrainHeap } from "../storage/garbage.js";
 import { LaneJobs } from "./jobs.js";
 import { failureOf, perform, type Reply, type Request, type WorkerData } from "./protocol.js";
 
@@ -14,4 +15,7 @@ function replyTo(request: Request): Reply {
   }
 }
 
-parentPort?.on("message", (request: Request) => parentPort?.postMessage(replyTo(request)));
+parentPort?.on("message", (request: Request) => {
+  parentPort?.postMessage(replyTo(request));
+  restrainHeap("all");
+});

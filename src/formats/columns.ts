@@ -105,6 +105,6 @@ export function resolveColumn(
   if (position >= 1 && position <= count) return { ...key, index: position - 1 };
   const listed = names.length > 0 ? ` (${listColumns(names)})` : "";
   throw new UsageError(
-    `no column ${quote(key.column)} in ${source}, which has ${plural(count, "column")}${listed}; positions count from 1`,
+    `no column ${quote(key.column)} in ${source}, which has ${plural(count, "column")}${listed}; positions count from 1, and a name that is a number needs --header`,
   );
 }

@@ -1,8 +1,9 @@
 import { InputError, UsageError } from "../errors.js";
 import type { Scope } from "../scope.js";
 import { showPath } from "../wording.js";
-import { copyBytes, noteGarbage, PIECE_BYTES } from "./bytes.js";
+import { copyBytes, PIECE_BYTES } from "./bytes.js";
 import { File, flags, openDescriptor, requireAccess, type Stats, statOf, statPath } from "./disk.js";
+import { noteGarbage } from "./garbage.js";
 import {
   type ByteReader,
   fileReader,
@@ -139,7 +140,7 @@ export class Input {
     const reader = await this.open();
     reader.pending = Buffer.concat([bytes, reader.pending]);
     this.position -= bytes.length;
-    await noteGarbage(reader.pending.length);
+    noteGarbage(reader.pending.length);
   }
 
   async skip(bytes: number): Promise<void> {

@@ -4,8 +4,9 @@ import { UsageError } from "../errors.js";
 import type { WriteOptions } from "../options.js";
 import { Scope } from "../scope.js";
 import { AtomicFile } from "./atomic-file.js";
-import { noteGarbage, PIECE_BYTES } from "./bytes.js";
+import { PIECE_BYTES } from "./bytes.js";
 import type { Scribe } from "./disk.js";
+import { noteGarbage } from "./garbage.js";
 import { createSha256 } from "./hashing.js";
 import { hasGzipName } from "./input.js";
 import type { Recoder } from "./readers.js";
@@ -84,7 +85,7 @@ export class Output {
     for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
       const piece = bytes.subarray(at, at + PIECE_BYTES);
       await this.compress(this.recode?.(piece) ?? piece);
-      await noteGarbage(2 * PIECE_BYTES);
+      noteGarbage(2 * PIECE_BYTES);
     }
   }
 

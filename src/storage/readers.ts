@@ -1,8 +1,9 @@
 import type { Socket } from "node:net";
 import { EnvironmentError, InputError, XisortError } from "../errors.js";
 import { messageOf } from "../wording.js";
-import { copyBytes, noteGarbage, PIECE_BYTES } from "./bytes.js";
+import { copyBytes, PIECE_BYTES } from "./bytes.js";
 import { type File, failure, type Stats, statOf } from "./disk.js";
+import { noteGarbage } from "./garbage.js";
 
 export interface ByteReader {
   /** Reads at least one byte, or none at the end. */
@@ -103,7 +104,7 @@ export function recodingReader(source: ByteReader, recode: Recoder): ByteReader 
     if (hasEnded) return undefined;
     const read = await source.read(buffer);
     hasEnded = read === 0;
-    await noteGarbage(2 * read);
+    noteGarbage(2 * read);
     return recode(hasEnded ? undefined : buffer.subarray(0, read));
   };
   return pieceReader(next, () => source.close());
@@ -130,7 +131,7 @@ export async function gunzipReader(source: ByteReader, name: string): Promise<By
   const next = async (): Promise<Uint8Array | undefined> => {
     try {
       const { value } = await pieces.next();
-      await noteGarbage(2 * (value?.length ?? 0));
+      noteGarbage(2 * (value?.length ?? 0));
       return value;
     } catch (cause) {
       if (cause instanceof XisortError) throw cause;

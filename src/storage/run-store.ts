@@ -41,6 +41,10 @@ export class RunStore {
     this.temp = temp;
   }
 
+  get sharedMemoryBytes(): number {
+    return this.memoryFiles?.peakBytes ?? 0;
+  }
+
   /** Stores a run of at most `bytes`. `write` may be called twice. */
   async put<Written>(bytes: number, write: Writer<Written>): Promise<Extent & Written> {
     const room = this.inMemoryFiles(bytes);
@@ -99,7 +103,7 @@ export class RunStore {
   }
 
   private get residentBytesLeft(): number {
-    return this.limits.residentBytes - this.bufferBytes - (this.memoryFiles?.peakBytes ?? 0);
+    return this.limits.residentBytes - this.bufferBytes - this.sharedMemoryBytes;
   }
 
   private inMemoryFiles(bytes: number): Extent | undefined {

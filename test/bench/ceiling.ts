@@ -1,4 +1,4 @@
-// Holds the peak resident memory of the whole process to --mem.
+// Holds the peak resident memory of the whole process, with its memory files, to --mem.
 
 import { printHead, printRow, run, showPeak, showSeconds, xisort } from "./harness.js";
 import { writePieces } from "./inputs.js";

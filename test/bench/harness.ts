@@ -58,24 +58,25 @@ export class Bench {
     for (const path of paths) rmSync(path, { force: true });
   }
 
-  /** A contestant is { command, timesItself?, verify?, runs? }. The last run's output is verified before it is removed. */
+  /**
+   * A contestant is { command, timesItself?, verify?, runs? }. Its last run is verified, and for xisort also
+   * logged, to learn how much it kept in memory files: the resident set does not show those.
+   */
   once({ command, timesItself, verify }, isLast) {
-    const peakFile = this.path("peak");
-    const hasPeak = existsSync(GNU_TIME);
+    const [peakFile, logFile] = [this.path("peak"), this.path("log")];
+    const timer = existsSync(GNU_TIME) ? [GNU_TIME, "-f", "%M", "-o", peakFile] : [];
+    const logging = isLast && command.includes(BIN) ? ["--log-file", logFile] : [];
     const start = performance.now();
-    const stdout = run(hasPeak ? [GNU_TIME, "-f", "%M", "-o", peakFile, ...command] : command, {
-      cwd: this.directory,
-    });
+    const stdout = run([...timer, ...command, ...logging], { cwd: this.directory });
     const seconds = timesItself ? Number.parseFloat(stdout) : (performance.now() - start) / 1000;
+    const textOf = (path) => (existsSync(path) ? readFileSync(path, "utf8") : undefined);
+    const sharedBytes = Number(/sharedMemoryBytes=(\d+)/.exec(textOf(logFile) ?? "")?.[1] ?? 0);
+    const peakBytes = 1024 * Number(textOf(peakFile)) + sharedBytes;
     if (isLast && verify) run(verify);
-    this.drop(this.output, `${this.output}2`);
+    this.drop(this.output, `${this.output}2`, logFile);
     // Nobody pays for another's dirty pages.
     run(["sync"]);
-    return {
-      seconds,
-      stdout,
-      peakBytes: hasPeak ? 1024 * Number(readFileSync(peakFile, "utf8")) : Number.NaN,
-    };
+    return { seconds, peakBytes };
   }
 
   /** Runs the contestants in turn, round after round, so that a slow spell of the machine hits all alike. */
@@ -91,7 +92,6 @@ export class Bench {
       ...contestants[index],
       seconds: median(each.map(({ seconds }) => seconds)),
       peakBytes: Math.max(...each.map(({ peakBytes }) => peakBytes)),
-      outputs: each.map(({ stdout }) => stdout),
     }));
   }
 

@@ -23,6 +23,9 @@ const INSPECTED_COLUMNS = 50;
 /** Candidates this close in regularity may differ only by a title or a short row. */
 const REGULARITY_TOLERANCE = 0.15;
 
+/** Prose has blanks too, so they must split nearly every row alike. */
+const BLANK_TABLE_REGULARITY = 0.9;
+
 export function parseDelimiter(text: string): number {
   if (text === "whitespace") return SPLIT_ON_BLANKS;
   if (text === "tab" || text === "\\t") return TAB;
@@ -120,8 +123,12 @@ export async function detectDelimiter(input: Input, sample: Sample, clues: Delim
 
   const best = bestOf(fits.filter((fit) => fit.presence > 0.5 || fit.hasNames));
   if (best) return clues.isTable ? best.delimiter : weighAgainstBlanks(best, blanks, input.name);
-  const needsColumns = wantsSecondColumn || blanks.hasNames;
-  const isBlankTable = !clues.isTable && blanks.regularity > 0.9 && blanks.hasValues;
+  const needsColumns =
+    wantsSecondColumn || blanks.hasNames || (!clues.isTable && clues.keys.some((key) => key.isPositional));
+  // The lines of `uniq -c` are ragged, and a table only to someone who asks for a number from them.
+  const isRegular =
+    blanks.regularity > BLANK_TABLE_REGULARITY || clues.keys.some((key) => key.type !== "text");
+  const isBlankTable = !clues.isTable && isRegular && blanks.hasValues;
   if (blanks.presence > 0.5 && (needsColumns || isBlankTable)) return SPLIT_ON_BLANKS;
   return (needsColumns && bestOf([...fits, blanks].filter((fit) => fit.presence > 0))?.delimiter) || NO_SPLIT;
 }

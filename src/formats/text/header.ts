@@ -52,7 +52,9 @@ export class TableShape {
   findHeading(keys: readonly KeySpec[], header: boolean | undefined, source: string): Heading {
     const names = keys.filter((key) => isByName(key) || Number(key.column) > this.width);
     const named = header === false || names.length === 0 ? undefined : this.findNamedRow(names);
-    if (named) return this.headingAt(named);
+    // A number may be a column's name, but "-k 3" must not make a header of a data row that holds a 3.
+    if (named && (header || keys.some(isByName) || this.verdict(named) !== "data"))
+      return this.headingAt(named);
 
     const candidates = this.rows
       .slice(0, MAX_PREAMBLE_ROWS)

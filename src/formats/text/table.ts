@@ -130,7 +130,11 @@ class TableOpener {
     const data = sample.rows.slice(rowCount);
     const columnCount = Math.max(names.length, width);
     if (specs.length === 0 && columnCount > 1) {
-      const listed = names.length > 0 ? `: ${listColumns(names)}` : "";
+      const [row] = data;
+      const listed =
+        names.length === 0 && row
+          ? `, as in ${quote(sample.textOfRow(row))} on line ${row.line}`
+          : `: ${listColumns(names)}`;
       throw new UsageError(
         `${source} has ${columnCount} columns${listed}; choose one with -k NAME or -k POSITION, or give --format lines to sort whole lines`,
       );
