@@ -3,6 +3,7 @@ import { AbortError, ClosedPipeError, EnvironmentError, XisortError } from "../e
 import type { Observers } from "../options.js";
 import { Scope } from "../scope.js";
 import { Output } from "../storage/output.js";
+import { isStandardOutput } from "../storage/targets.js";
 import { messageOf } from "../wording.js";
 import { Log, type LogFlags } from "./log.js";
 import { ProgressBar } from "./progress.js";
@@ -14,6 +15,7 @@ const GRACE_MILLISECONDS = 500;
 
 export interface TalkFlags extends LogFlags {
   progress?: boolean;
+  output?: string;
 }
 
 export function exitCodeOf(signal: NodeJS.Signals): number {
@@ -33,7 +35,10 @@ export class Invocation {
 
   private constructor(flags: TalkFlags) {
     this.log = new Log(flags);
-    this.bar = (flags.progress ?? !flags.quiet) ? new ProgressBar(flags.progress === true) : undefined;
+    this.bar =
+      (flags.progress ?? !flags.quiet)
+        ? new ProgressBar(flags.progress === true, isStandardOutput(flags.output))
+        : undefined;
     this.observers = {
       signal: this.controller.signal,
       onWarning: (message) => this.say(() => this.log.warn(message)),

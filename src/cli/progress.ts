@@ -1,6 +1,7 @@
 import type * as CliProgress from "cli-progress";
 import type { Progress } from "../options.js";
 import { loadNow } from "../package.js";
+import { optionally, statOf } from "../storage/disk.js";
 import { showSize } from "../wording.js";
 
 /** Work that is done sooner shows no bar, and does not pay for loading one. */
@@ -29,21 +30,37 @@ export function showProgress({ phase, bytes, totalBytes }: Progress, seconds: nu
   return `${phase} [${bar}] ${Math.floor((100 * bytes) / totalBytes)}% ${showSize(bytes)} of ${showSize(totalBytes)}, ${pace}${left}`;
 }
 
+/** The phases in which data reaches the output. */
+const OUTPUT_PHASE = /^(task commit: )?(writing|merging|converting|generating)$/;
+
+/** Whether standard output may end up on the bar's terminal: directly, or through `head` or a pager. */
+function outputMayShow(): boolean {
+  const [output, error] = [1, 2].map((fd) => optionally(() => statOf({ fd, name: "" })));
+  return Boolean(output?.isFIFO() || (output?.isCharacterDevice() && output.rdev === error?.rdev));
+}
+
 export class ProgressBar {
   private readonly isForced: boolean;
-  private readonly timer: NodeJS.Timeout;
+  private readonly writesToStandardOutput: boolean;
+  private timer: NodeJS.Timeout | undefined;
   private bar: CliProgress.SingleBar | undefined;
-  private latest: Progress = { phase: "reading", bytes: 0, totalBytes: undefined };
-  private phaseStartedAt: number = process.uptime();
+  private latest: Progress = { phase: "", bytes: 0, totalBytes: undefined };
+  private phaseStartedAt: number = 0;
 
-  constructor(isForced: boolean) {
+  constructor(isForced: boolean, writesToStandardOutput: boolean) {
     this.isForced = isForced;
-    this.timer = setTimeout(() => this.show(), isForced ? 0 : DELAY_MILLISECONDS).unref();
+    this.writesToStandardOutput = writesToStandardOutput;
   }
 
   update(progress: Progress): void {
-    if (progress.phase !== this.latest.phase) this.phaseStartedAt = process.uptime();
+    const isNewPhase = progress.phase !== this.latest.phase;
     this.latest = progress;
+    if (!isNewPhase) return;
+    this.phaseStartedAt = process.uptime();
+    this.timer ??= setTimeout(() => this.show(), this.isForced ? 0 : DELAY_MILLISECONDS).unref();
+    // The bar makes way for the data, or it would be drawn over the first rows.
+    if (!this.isForced && this.writesToStandardOutput && OUTPUT_PHASE.test(progress.phase) && outputMayShow())
+      this.stop();
   }
 
   /** Clears the bar's line for another, and draws the bar again below it. */

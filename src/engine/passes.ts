@@ -108,7 +108,7 @@ export async function mergeRuns(
   const summary = await mergeCursors(engine, cursorsOf(runs), {
     form,
     write,
-    advance: context.track("writing", bytesLeftIn(runs)),
+    advance: context.track(form === "ranks" ? "ranking" : "writing", bytesLeftIn(runs)),
   });
   await engine.store.release(runs);
   return summary;
