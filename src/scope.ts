@@ -10,10 +10,7 @@ export class Scope {
   private readonly ending: AbortController = new AbortController();
 
   /** Settles as `body` does, or rejects as soon as `signal` fires; either way after the cleanups. */
-  static async run<Result>(
-    signal: AbortSignal | undefined,
-    body: (scope: Scope) => Promise<Result>,
-  ): Promise<Result> {
+  static async run<Result>(signal: AbortSignal | undefined, body: (scope: Scope) => Promise<Result>): Promise<Result> {
     const scope = new Scope();
     let abort = (): void => {};
     try {
@@ -54,7 +51,10 @@ export class Scope {
     this.assertOpen();
   }
 
-  /** For what the user would find left behind: it goes first, and at once, since a process that is told to stop has little time. */
+  /**
+   * For what the user would find left behind: it goes first, and at once, since a process that is told to
+   * stop has little time.
+   */
   undo(undoing: () => void): void {
     this.assertOpen();
     this.undoings.push(undoing);

@@ -27,9 +27,7 @@ export function plural(count: number, noun: string): string {
 /** A size in the spelling that --mem takes. */
 export function showSize(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
-  return power === 0
-    ? plural(bytes, "byte")
-    : `${Number((bytes / 1024 ** power).toFixed(1))}${" KMGT"[power]}`;
+  return power === 0 ? plural(bytes, "byte") : `${Number((bytes / 1024 ** power).toFixed(1))}${" KMGT"[power]}`;
 }
 
 /** The command line's spelling of a library option. */

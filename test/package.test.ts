@@ -50,15 +50,12 @@ test("the packed tarball gives a working command, and a library that type-checks
     'mkdir out temp; npm pack --silent --ignore-scripts "$ROOT" && npm install --silent --prefer-offline --no-audit ./xisort-*.tgz',
   );
   expect(readdirSync(files.path("node_modules"))).not.toContain("assemblyscript");
-  expect(
-    sha256((await run("node_modules/.bin/xisort sort in.bin --external --run-size 16K -j 2")).bytes),
-  ).toBe(expected);
+  expect(sha256((await run("node_modules/.bin/xisort sort in.bin --external --run-size 16K -j 2")).bytes)).toBe(
+    expected,
+  );
 
   // Without Node's types first: the declarations must not need them.
-  files.write(
-    "plain.ts",
-    'import { totalOrder } from "xisort";\nexport const order: -1 | 0 | 1 = totalOrder(1, 2);\n',
-  );
+  files.write("plain.ts", 'import { totalOrder } from "xisort";\nexport const order: -1 | 0 | 1 = totalOrder(1, 2);\n');
   const compile = '"$ROOT/node_modules/.bin/tsc" --strict --module nodenext --target es2022';
   await run(`${compile} --noEmit plain.ts`);
   mkdirSync(files.path("node_modules/@types"), { recursive: true });

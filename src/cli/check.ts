@@ -4,14 +4,7 @@ import { showPlace } from "../engine/order-watch.js";
 import type { CheckOptions } from "../options.js";
 import type { CheckReport } from "../report.js";
 import { plural } from "../wording.js";
-import {
-  addExamples,
-  addInputFlags,
-  addOrderFlags,
-  addResourceFlags,
-  addTalkFlags,
-  collect,
-} from "./flags.js";
+import { addExamples, addInputFlags, addOrderFlags, addResourceFlags, addTalkFlags, collect } from "./flags.js";
 import { Invocation, type TalkFlags } from "./invocation.js";
 
 type Flags = CheckOptions & TalkFlags & { json?: boolean };
@@ -42,8 +35,9 @@ function runCheck(inputs: string[], flags: Flags): Promise<void> {
     const report = await checkFile({ ...flags, ...invocation.observers, inputs });
     invocation.log.info("done", report);
     if (flags.json) await invocation.print(`${JSON.stringify(report, null, 2)}\n`);
-    else if (!flags.quiet)
+    else if (!flags.quiet) {
       for (const finding of findingsOf(report)) invocation.say(() => invocation.log.error(finding));
+    }
     return report.ok ? 0 : 1;
   });
 }
@@ -58,8 +52,5 @@ export function addCheckCommand(program: Command): void {
     .option("--json", "print the findings as JSON")
     .action(runCheck);
   for (const addFlags of [addOrderFlags, addInputFlags, addResourceFlags, addTalkFlags]) addFlags(command);
-  addExamples(command, [
-    "xisort check out.bin --against input.bin",
-    "xisort check trades.csv -k price:desc --json",
-  ]);
+  addExamples(command, ["xisort check out.bin --against input.bin", "xisort check trades.csv -k price:desc --json"]);
 }

@@ -1,13 +1,6 @@
 import type { Command } from "commander";
 import { type ConvertOptions, convertFile } from "../engine/convert-file.js";
-import {
-  addExamples,
-  addInputFlags,
-  addOutputFlags,
-  addResourceFlags,
-  addTalkFlags,
-  collect,
-} from "./flags.js";
+import { addExamples, addInputFlags, addOutputFlags, addResourceFlags, addTalkFlags, collect } from "./flags.js";
 import { Invocation, type TalkFlags } from "./invocation.js";
 
 function runConvert(inputs: string[], flags: ConvertOptions & TalkFlags): Promise<void> {

@@ -10,8 +10,9 @@ export function parseCount(text: string): number {
 }
 
 export function parseSeed(text: string): bigint {
-  if (!/^\d+$/.test(text) || BigInt(text) >= 2n ** 64n)
+  if (!/^\d+$/.test(text) || BigInt(text) >= 2n ** 64n) {
     throw new InvalidArgumentError("Give a whole number below 2^64.");
+  }
   return BigInt(text);
 }
 
@@ -20,12 +21,7 @@ export function collect(value: string, earlier: string[] = []): string[] {
 }
 
 /** Another spelling, which --help leaves out. */
-function addAlias(
-  command: Command,
-  flags: string,
-  target: string,
-  parse: (text: string) => unknown = String,
-): void {
+function addAlias(command: Command, flags: string, target: string, parse: (text: string) => unknown = String): void {
   const option = new Option(flags).hideHelp();
   command.addOption(option).on(`option:${option.name()}`, (text?: string) => {
     command.setOptionValue(target, text === undefined ? true : parse(text));
@@ -35,10 +31,7 @@ function addAlias(
 export function addOutputFlags(command: Command): void {
   command
     .optionsGroup("Output:")
-    .option(
-      "-o, --output <file>",
-      "replaced atomically when complete; may be an input (default: standard output)",
-    )
+    .option("-o, --output <file>", "replaced atomically when complete; may be an input (default: standard output)")
     .option("--no-fsync", "skip flushing the output to disk");
 }
 

@@ -3,10 +3,7 @@ import { type GenerateOptions, generateFile, KINDS } from "../engine/generate-fi
 import { addExamples, addOutputFlags, addTalkFlags, parseCount, parseSeed } from "./flags.js";
 import { Invocation, type TalkFlags } from "./invocation.js";
 
-function runGen(
-  kind: string,
-  flags: Partial<GenerateOptions> & { count: number } & TalkFlags,
-): Promise<void> {
+function runGen(kind: string, flags: Partial<GenerateOptions> & { count: number } & TalkFlags): Promise<void> {
   return Invocation.run(flags, async ({ observers }) => {
     await generateFile({ seed: 0n, ...flags, ...observers, kind });
     return 0;
@@ -22,8 +19,5 @@ export function addGenCommand(program: Command): void {
     .option("--seed <number>", "default: 0", parseSeed)
     .action(runGen);
   for (const addFlags of [addOutputFlags, addTalkFlags]) addFlags(command);
-  addExamples(command, [
-    "xisort gen normal --count 1e8 --seed 1 -o input.bin",
-    "xisort gen trades --count 10",
-  ]);
+  addExamples(command, ["xisort gen normal --count 1e8 --seed 1 -o input.bin", "xisort gen trades --count 10"]);
 }

@@ -97,8 +97,9 @@ export class Invocation {
         : new EnvironmentError(`unexpected failure: ${messageOf(error)}; please report it`);
     const signal = known instanceof AbortError ? this.stoppedBy : undefined;
     this.settle(signal ? exitCodeOf(signal) : known.exitCode);
-    if (!(known instanceof ClosedPipeError))
+    if (!(known instanceof ClosedPipeError)) {
       this.log.error(signal ? `stopped by ${signal} before the work was complete` : known.message);
+    }
   }
 
   private stop(signal: NodeJS.Signals): void {

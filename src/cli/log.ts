@@ -40,13 +40,10 @@ export class Log {
     assertChoice("logLevel", flags.logLevel, LEVELS);
     assertChoice("logFormat", flags.logFormat, ["text", "json"]);
     this.isQuiet = Boolean(flags.quiet);
-    this.level =
-      flags.logLevel ?? (flags.verbose ? "debug" : flags.logFile ? "info" : flags.quiet ? "error" : "warn");
+    this.level = flags.logLevel ?? (flags.verbose ? "debug" : flags.logFile ? "info" : flags.quiet ? "error" : "warn");
     this.isJson = flags.logFormat === "json";
     this.file =
-      flags.logFile === undefined
-        ? undefined
-        : File.open(flags.logFile, `the log ${showPath(flags.logFile)}`, "a");
+      flags.logFile === undefined ? undefined : File.open(flags.logFile, `the log ${showPath(flags.logFile)}`, "a");
   }
 
   debug(message: string, fields?: object): void {

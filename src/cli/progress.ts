@@ -59,8 +59,9 @@ export class ProgressBar {
     this.phaseStartedAt = process.uptime();
     this.timer ??= setTimeout(() => this.show(), this.isForced ? 0 : DELAY_MILLISECONDS).unref();
     // The bar makes way for the data, or it would be drawn over the first rows.
-    if (!this.isForced && this.writesToStandardOutput && OUTPUT_PHASE.test(progress.phase) && outputMayShow())
+    if (!this.isForced && this.writesToStandardOutput && OUTPUT_PHASE.test(progress.phase) && outputMayShow()) {
       this.stop();
+    }
   }
 
   /** Clears the bar's line for another, and draws the bar again below it. */

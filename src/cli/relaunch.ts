@@ -18,9 +18,7 @@ export function needsRelaunch(): boolean {
 /** Node closes every descriptor above 2 for a child, but `<(command)` is passed as one. */
 function descriptorsNamedIn(args: string[]): StdioOptions {
   const named = args.map((arg) => Number(/\/(?:dev|proc\/self)\/fd\/(\d{1,4})$/.exec(arg)?.[1] ?? 0));
-  return Array.from({ length: Math.max(2, ...named) + 1 }, (_, fd) =>
-    fd <= 2 || named.includes(fd) ? fd : "ignore",
-  );
+  return Array.from({ length: Math.max(2, ...named) + 1 }, (_, fd) => (fd <= 2 || named.includes(fd) ? fd : "ignore"));
 }
 
 export async function relaunch(): Promise<void> {

@@ -67,11 +67,7 @@ function histogramRows({ from, to, counts }: Histogram, isTime: boolean): string
 
 function traceRows(trace: TracePoint[]): string[][] {
   const most = Number(trace[0]?.inversions) || 1;
-  return trace.map(({ pass, inversions }) => [
-    String(pass),
-    grouped(inversions),
-    bar(Number(inversions) / most),
-  ]);
+  return trace.map(({ pass, inversions }) => [String(pass), grouped(inversions), bar(Number(inversions) / most)]);
 }
 
 /** For a person, in plain ASCII apart from the user's own text. */
@@ -107,7 +103,5 @@ export function showStats(stats: Stats, isTime: boolean): string {
     ["Values from", table(stats.histogram ? histogramRows(stats.histogram, isTime) : [], true)],
     ["Inversions after each merge pass", table(traceRows(stats.trace ?? []), true)],
   ];
-  return sections
-    .flatMap(([title, lines]) => (lines.length > 0 ? [`${title}\n${lines.join("\n")}\n`] : []))
-    .join("\n");
+  return sections.flatMap(([title, lines]) => (lines.length > 0 ? [`${title}\n${lines.join("\n")}\n`] : [])).join("\n");
 }

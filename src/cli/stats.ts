@@ -1,25 +1,18 @@
 import type { Command } from "commander";
 import { type DisorderOptions, measureFiles } from "../measure/disorder.js";
-import {
-  addExamples,
-  addInputFlags,
-  addOrderFlags,
-  addResourceFlags,
-  addTalkFlags,
-  parseSeed,
-} from "./flags.js";
+import { addExamples, addInputFlags, addOrderFlags, addResourceFlags, addTalkFlags, parseSeed } from "./flags.js";
 import { Invocation, type TalkFlags } from "./invocation.js";
 import { showStats } from "./stats-table.js";
 
 /** JSON has no infinity, but every parser reads 1e999 as one; and it has a -0, which JSON.stringify drops. */
 function toJson(value: unknown, indent: string = ""): string {
-  if (typeof value === "number")
-    return Object.is(value, -0) ? "-0.0" : String(value).replace("Infinity", "1e999");
+  if (typeof value === "number") return Object.is(value, -0) ? "-0.0" : String(value).replace("Infinity", "1e999");
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
   const inner = `${indent}  `;
   const isArray = Array.isArray(value);
-  if (isArray && value.every((item) => typeof item === "number"))
+  if (isArray && value.every((item) => typeof item === "number")) {
     return `[${value.map((item) => toJson(item)).join(", ")}]`;
+  }
   const members = Object.entries(value).map(
     ([name, member]) => `${inner}${isArray ? "" : `"${name}": `}${toJson(member, inner)}`,
   );

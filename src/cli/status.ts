@@ -9,8 +9,7 @@ const MAX_LISTED = 8;
 
 function listed(names: string[]): string {
   return (
-    names.slice(0, MAX_LISTED).join(" ") +
-    (names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "")
+    names.slice(0, MAX_LISTED).join(" ") + (names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "")
   );
 }
 
@@ -20,16 +19,10 @@ function showStatus({ running, inputs, output, done, total, tasks }: Status): st
     const pending = all.filter((task) => !task.done).map((task) => task.id);
     const count = `${all.length - pending.length}/${all.length}`;
     return all.length > 0
-      ? [
-          `${stage.padEnd(8)}${count.padEnd(10)}${pending.length > 0 ? `pending: ${listed(pending)}` : "done"}`,
-        ]
+      ? [`${stage.padEnd(8)}${count.padEnd(10)}${pending.length > 0 ? `pending: ${listed(pending)}` : "done"}`]
       : [];
   });
-  const state = running
-    ? "running"
-    : done === total
-      ? "complete"
-      : "not running; the same sort command resumes it";
+  const state = running ? "running" : done === total ? "complete" : "not running; the same sort command resumes it";
   const lines = [
     `${done} of ${plural(total, "task")} done, ${state}`,
     `input   ${listed(inputs.map(showPath))}`,

@@ -29,10 +29,8 @@ const MAX_ATTEMPTS = 3;
 
 /** Sorts the inputs, taken as one, into the output. */
 export async function sortFile(options: SortOptions): Promise<Report> {
-  if (options.workDir !== undefined)
-    return Scope.run(options.signal, (scope) => sortResumably(options, scope));
-  if (!options.slurm && options.tasks === undefined && options.sbatchArg === undefined)
-    return sortInOneGo(options);
+  if (options.workDir !== undefined) return Scope.run(options.signal, (scope) => sortResumably(options, scope));
+  if (!options.slurm && options.tasks === undefined && options.sbatchArg === undefined) return sortInOneGo(options);
   throw new UsageError(
     "--slurm, --tasks and --sbatch-arg need a work directory; give --work-dir DIR, on a file system that all nodes share",
   );
@@ -55,8 +53,9 @@ interface Prepared {
 async function prepare(options: SortOptions, scope: Scope): Promise<Prepared> {
   const { workDir } = options;
   if (!workDir) throw new UsageError("a plan needs a work directory; give --work-dir DIR");
-  if (options.sbatchArg !== undefined && !options.slurm)
+  if (options.sbatchArg !== undefined && !options.slurm) {
     throw new UsageError("--sbatch-arg has no use without --slurm; give both");
+  }
   assertCount("tasks", options.tasks, 1);
   let taskName = "";
   const onProgress = (progress: Progress): void =>
@@ -84,8 +83,7 @@ async function prepare(options: SortOptions, scope: Scope): Promise<Prepared> {
 
   const dataset = await openDataset(files, options);
   const product = productOf(dataset, options);
-  if (work && work.manifest.payload !== product.payload)
-    throw refusal(directory, "the output's format has changed");
+  if (work && work.manifest.payload !== product.payload) throw refusal(directory, "the output's format has changed");
   const inputBytes = inputs.reduce((sum, input) => sum + input.bytes, 0);
   const taskCount = work?.manifest.ranges ?? taskCountOf(inputBytes, options, maxArraySize);
   const workload = workloadOf(dataset, product.payload, Boolean(options.unique));
@@ -94,11 +92,7 @@ async function prepare(options: SortOptions, scope: Scope): Promise<Prepared> {
     { ...workload, inputBytes: workload.inputBytes && workload.inputBytes / taskCount },
     taskCount,
   );
-  work ??= await plan(
-    { directory, ownsDirectory, inputs, dataset, product, taskCount, engineOf },
-    context,
-    options,
-  );
+  work ??= await plan({ directory, ownsDirectory, inputs, dataset, product, taskCount, engineOf }, context, options);
   await Promise.all(files.map((file) => file.close()));
   work = await aim(work, product, options);
 
@@ -144,8 +138,7 @@ async function finishTasks({ work, runner, scheduler, announce }: Prepared): Pro
       }
     } catch (error) {
       const revoked = pendingTasks(work)[0];
-      if (!(error instanceof DamagedRunError) || revoked?.stage !== "sort" || isLastAttempt(revoked))
-        throw error;
+      if (!(error instanceof DamagedRunError) || revoked?.stage !== "sort" || isLastAttempt(revoked)) throw error;
     }
   }
 }
@@ -163,8 +156,9 @@ async function sortResumably(options: SortOptions, scope: Scope): Promise<Report
     await finishTasks(prepared);
   } catch (error) {
     // The input must be mended, and then the plan is void. With nothing finished, nothing is lost by dropping it now.
-    if (error instanceof InputError && !work.tasks.some((task) => work.isDone(task)))
+    if (error instanceof InputError && !work.tasks.some((task) => work.isDone(task))) {
       optionally(() => work.removeAll());
+    }
     throw error;
   }
   announce(work.tasks.at(-1) as Task);

@@ -83,8 +83,7 @@ export async function assemble(
   return {
     bytes,
     async seal() {
-      const sha256 =
-        (options.sha256 ?? true) ? await hashRange(target.file, 0, bytes, createSha256()) : undefined;
+      const sha256 = (options.sha256 ?? true) ? await hashRange(target.file, 0, bytes, createSha256()) : undefined;
       await target.seal();
       return sha256;
     },

@@ -20,8 +20,7 @@ export function liveLocks(directory: string): string[] {
     const owner = ownerOf(name, LOCK_STEM);
     const state = owner && ownerState(owner);
     const path = join(directory, name);
-    const isFresh = (): boolean =>
-      Date.now() - Number(statIfThere(path, name)?.mtimeMs ?? 0) < STALE_MILLISECONDS;
+    const isFresh = (): boolean => Date.now() - Number(statIfThere(path, name)?.mtimeMs ?? 0) < STALE_MILLISECONDS;
     return state === "alive" || (state === "elsewhere" && isFresh()) ? [path] : [];
   });
 }
@@ -37,8 +36,7 @@ export async function lock(directory: string, scope: Scope): Promise<void> {
     );
   }
   for (const name of listDirectory(directory)) {
-    if (ownerOf(name, LOCK_STEM) && join(directory, name) !== path)
-      optionally(() => remove(join(directory, name)));
+    if (ownerOf(name, LOCK_STEM) && join(directory, name) !== path) optionally(() => remove(join(directory, name)));
   }
   const heartbeat = setInterval(() => optionally(() => touch(path)), HEARTBEAT_MILLISECONDS).unref();
   scope.defer(() => clearInterval(heartbeat));

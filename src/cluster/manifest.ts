@@ -115,22 +115,18 @@ export async function identify(input: Input, directory: string): Promise<InputId
 export function inputChange(planned: InputIdentity, found: InputIdentity): string | undefined {
   const name = showPath(planned.path);
   if (planned.path !== found.path) return `it was begun with the input ${name}, not ${showPath(found.path)}`;
-  if (planned.bytes !== found.bytes)
+  if (planned.bytes !== found.bytes) {
     return `the input ${name} has changed size, from ${planned.bytes} to ${found.bytes} bytes`;
+  }
   if (planned.fingerprint !== found.fingerprint) return `the content of the input ${name} has changed`;
-  return planned.modifiedNs === found.modifiedNs
-    ? undefined
-    : `the modification time of the input ${name} has changed`;
+  return planned.modifiedNs === found.modifiedNs ? undefined : `the modification time of the input ${name} has changed`;
 }
 
 /** Why the work in the manifest does not serve this sort; undefined if it does. */
-export function mismatchOf(
-  manifest: Manifest,
-  inputs: InputIdentity[],
-  ordering: OrderOptions,
-): string | undefined {
-  if (inputs.length !== manifest.inputs.length)
+export function mismatchOf(manifest: Manifest, inputs: InputIdentity[], ordering: OrderOptions): string | undefined {
+  if (inputs.length !== manifest.inputs.length) {
     return `it was begun with ${plural(manifest.inputs.length, "input")}, not ${inputs.length}`;
+  }
   const [change] = manifest.inputs.flatMap(
     (planned, index) => inputChange(planned, inputs[index] as InputIdentity) ?? [],
   );
@@ -138,8 +134,9 @@ export function mismatchOf(
   const shown = (value: unknown): string => (value === undefined ? "unset" : quote([value].flat().join(" ")));
   for (const name of Object.keys({ ...manifest.ordering, ...ordering }) as (keyof OrderOptions)[]) {
     const [was, is] = [manifest.ordering[name], ordering[name]];
-    if (JSON.stringify(was) !== JSON.stringify(is))
+    if (JSON.stringify(was) !== JSON.stringify(is)) {
       return `the ordering options have changed: ${flagOf(name)} was ${shown(was)} and is now ${shown(is)}`;
+    }
   }
   return undefined;
 }

@@ -21,10 +21,9 @@ export function runOneTask(directory: string, id: string, given: MergeOptions): 
   return Scope.run(given.signal, async (scope) => {
     const work = WorkDir.open(directory);
     const task = work.tasks.find((each, number) => each.id === id || String(number) === id);
-    if (!task)
-      throw new UsageError(
-        `there is no task ${quote(id)} in ${showPath(directory)}; xisort status lists them`,
-      );
+    if (!task) {
+      throw new UsageError(`there is no task ${quote(id)} in ${showPath(directory)}; xisort status lists them`);
+    }
     if (isFinished(work, task)) return false;
 
     const { ordering, destination, shards, payload, ranges } = work.manifest;

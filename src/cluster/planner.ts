@@ -69,12 +69,7 @@ export async function plan(planning: Planning, context: Context, options: SortOp
     { directory, bytes: least.runs, purpose: "the runs", advice: "move the runs with --work-dir" },
     ...outputNeeds(target && dirname(target.path), least.output),
   ]);
-  const shards = await planShards(
-    dataset,
-    taskCount,
-    engineOf,
-    context.track("planning", workload.inputBytes),
-  );
+  const shards = await planShards(dataset, taskCount, engineOf, context.track("planning", workload.inputBytes));
   const id = randomHex(8);
   const manifest = {
     id,
@@ -125,13 +120,9 @@ export async function audit(work: WorkDir, scope: Scope): Promise<void> {
   const kept = new Set<string>();
   for (const task of work.tasks) {
     const run = task.stage === "sort" && work.resultOf("sort", task.index);
-    if (
-      run &&
-      sizeOf(`${run.name}.run`) === run.bytes &&
-      sizeOf(`${run.name}.index`) === run.blocks * ENTRY_BYTES
-    )
+    if (run && sizeOf(`${run.name}.run`) === run.bytes && sizeOf(`${run.name}.index`) === run.blocks * ENTRY_BYTES) {
       kept.add(run.name);
-    else if (run) work.revoke(task);
+    } else if (run) work.revoke(task);
     const range = task.stage === "merge" && work.resultOf("merge", task.index);
     if (range && partial && !(await isRangeIntact(partial, range))) work.revoke(task);
   }

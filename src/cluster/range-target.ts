@@ -28,10 +28,7 @@ export class RangeTarget implements Target {
   }
 
   async write(bytes: Uint8Array): Promise<void> {
-    const headLength = Math.min(
-      Math.max(Math.ceil(this.start / PAGE_BYTES) * PAGE_BYTES - this.end, 0),
-      bytes.length,
-    );
+    const headLength = Math.min(Math.max(Math.ceil(this.start / PAGE_BYTES) * PAGE_BYTES - this.end, 0), bytes.length);
     if (headLength > 0) this.head = Buffer.concat([this.head, bytes.subarray(0, headLength)]);
     let position = this.end + headLength - this.tail.length;
     this.end += bytes.length;
@@ -71,10 +68,7 @@ export class RangeTarget implements Target {
   }
 }
 
-export async function isRangeIntact(
-  file: File,
-  { start, end, head, tail, checksum }: WrittenRange,
-): Promise<boolean> {
+export async function isRangeIntact(file: File, { start, end, head, tail, checksum }: WrittenRange): Promise<boolean> {
   const [headBytes, tailBytes] = [Buffer.byteLength(head, "base64"), Buffer.byteLength(tail, "base64")];
   return (await hashRange(file, start + headBytes, end - tailBytes, createChecksum())) === checksum;
 }

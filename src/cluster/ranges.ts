@@ -70,15 +70,19 @@ export class SortedShards {
     const splitters: Splitter[] = [];
     let passed = 0;
     for (const { weight, ...position } of samples.sort(compareSplitters)) {
-      while (splitters.length < ranges - 1 && passed + weight / 2 >= (splitters.length + 1) * share)
+      while (splitters.length < ranges - 1 && passed + weight / 2 >= (splitters.length + 1) * share) {
         splitters.push(await this.withKey(position));
+      }
       passed += weight;
     }
     // Samples hold only the start of a long key, so the whole keys decide the order.
     return splitters.sort(compareSplitters).map(({ shard, ordinal }) => ({ shard, ordinal }));
   }
 
-  /** The parts of the runs from one splitter up to another, and the bytes of output before them. Undefined is either end. */
+  /**
+   * The parts of the runs from one splitter up to another, and the bytes of output before them. Undefined is
+   * either end.
+   */
   async between(
     from: Position | undefined,
     to: Position | undefined,

@@ -57,11 +57,7 @@ export interface Results {
   commit: Record<string, never>;
 }
 
-export function storedLedger({
-  read,
-  dropped,
-  written,
-}: Ledger): Pick<Effort, "read" | "dropped" | "written"> {
+export function storedLedger({ read, dropped, written }: Ledger): Pick<Effort, "read" | "dropped" | "written"> {
   const stored = ({ records, digest }: Tally): StoredTally => ({ records, digest: String(digest) });
   return { read: stored(read), dropped: stored(dropped), written: stored(written) };
 }

@@ -16,7 +16,10 @@ import type { Task } from "./manifest.js";
 import type { SortResult } from "./results.js";
 import type { WorkDir } from "./work-dir.js";
 
-/** What lies before a place in a run. An index entry is these three floats, for a block's start, and a check of them. */
+/**
+ * What lies before a place in a run. An index entry is these three floats, for a block's start, and a
+ * check of them.
+ */
 export interface Mark {
   position: number;
   records: number;
@@ -81,10 +84,7 @@ export interface Spot extends Mark {
   skip: number;
 }
 
-export type StoredRun = Pick<
-  SortResult,
-  "name" | "bytes" | "payloadBytes" | "records" | "blocks" | "maxBlockWeight"
->;
+export type StoredRun = Pick<SortResult, "name" | "bytes" | "payloadBytes" | "records" | "blocks" | "maxBlockWeight">;
 
 /** What messages call a run file. A damaged one is known by it. */
 export function nameOfRun(work: WorkDir, run: StoredRun): string {
@@ -189,8 +189,9 @@ export class RunReader {
     readAt(this.index, new Uint8Array(entry.buffer), block * ENTRY_BYTES);
     const [position = 0, records = 0, payloadBytes = 0, check] = entry;
     const mark = { position, records, payloadBytes };
-    if (check !== checkOf(block, mark) || ![position, records, payloadBytes].every(Number.isSafeInteger))
+    if (check !== checkOf(block, mark) || ![position, records, payloadBytes].every(Number.isSafeInteger)) {
       throw damagedRun(this.index, block * ENTRY_BYTES);
+    }
     return mark;
   }
 }

@@ -11,7 +11,10 @@ interface Piece extends Segment {
   records: number;
 }
 
-/** Fixed records in a plain file are found by arithmetic. Anything else is scanned: only that tells whether a line end is quoted. */
+/**
+ * Fixed records in a plain file are found by arithmetic. Anything else is scanned: only that tells whether
+ * a line end is quoted.
+ */
 async function* piecesOf(
   dataset: Dataset,
   index: number,
@@ -38,11 +41,7 @@ async function* piecesOf(
   }
   const engine = await engineOf();
   const feed = new ChunkFeed(engine, [source], { advance, maxChunkBytes: pieceBytes });
-  for (
-    let chunk = await feed.next(engine.lanes[0] as Lane);
-    chunk;
-    chunk = await feed.next(engine.lanes[0] as Lane)
-  ) {
+  for (let chunk = await feed.next(engine.lanes[0] as Lane); chunk; chunk = await feed.next(engine.lanes[0] as Lane)) {
     const { record, line, byte } = chunk.place;
     yield { input: index, start: { record, line, byte }, bytes: chunk.bytes, records: chunk.records };
   }
@@ -69,9 +68,7 @@ export async function planShards(
       engineOf,
       advance,
     )) {
-      const slot = Math.floor(
-        (bytesBefore + (input.fileBytes === undefined ? 0 : piece.start.byte)) / shardBytes,
-      );
+      const slot = Math.floor((bytesBefore + (input.fileBytes === undefined ? 0 : piece.start.byte)) / shardBytes);
       if (slot !== lastSlot) shards.push({ firstIndex, segments: [] });
       lastSlot = slot;
       const { segments } = shards.at(-1) as Shard;

@@ -42,20 +42,15 @@ interface Outcome {
 async function call(program: string, args: string[], input: string = ""): Promise<Outcome> {
   const { execFile } = await import("node:child_process");
   return new Promise((settle, reject) => {
-    const child = execFile(
-      program,
-      args,
-      { timeout: COMMAND_TIMEOUT_MILLISECONDS },
-      (error, stdout, stderr) => {
-        if (codeOf(error) === "ENOENT")
-          reject(
-            new UsageError(
-              `--slurm needs ${program}, which is not on PATH; run this on a node that can submit jobs, or leave out --slurm`,
-            ),
-          );
-        else settle({ isOk: !error, stdout, complaint: quote(stderr.trim() || (error?.message ?? ""), 300) });
-      },
-    );
+    const child = execFile(program, args, { timeout: COMMAND_TIMEOUT_MILLISECONDS }, (error, stdout, stderr) => {
+      if (codeOf(error) === "ENOENT") {
+        reject(
+          new UsageError(
+            `--slurm needs ${program}, which is not on PATH; run this on a node that can submit jobs, or leave out --slurm`,
+          ),
+        );
+      } else settle({ isOk: !error, stdout, complaint: quote(stderr.trim() || (error?.message ?? ""), 300) });
+    });
     child.stdin?.on("error", () => {}).end(input);
   });
 }
@@ -64,10 +59,7 @@ async function call(program: string, args: string[], input: string = ""): Promis
 export async function probeSlurm(): Promise<number> {
   await call("sbatch", ["--version"]);
   const config = await call("scontrol", ["show", "config"]).catch(() => undefined);
-  return Math.max(
-    Number(/^MaxArraySize\s*=\s*(\d+)/m.exec(config?.stdout ?? "")?.[1] ?? DEFAULT_MAX_ARRAY_SIZE),
-    1,
-  );
+  return Math.max(Number(/^MaxArraySize\s*=\s*(\d+)/m.exec(config?.stdout ?? "")?.[1] ?? DEFAULT_MAX_ARRAY_SIZE), 1);
 }
 
 function shellWord(text: string): string {
@@ -156,7 +148,10 @@ export class SlurmScheduler {
     );
   }
 
-  /** Slurm adds its own words, such as on a time limit, to the log. It expands % anywhere in the path, and cannot spell a backslash. */
+  /**
+   * Slurm adds its own words, such as on a time limit, to the log. It expands % anywhere in the path, and
+   * cannot spell a backslash.
+   */
   private outputPattern(name: string): string {
     const { filesPath } = this.work;
     return filesPath.includes("\\") ? "/dev/null" : join(filesPath.replaceAll("%", "%%"), name);
@@ -175,20 +170,11 @@ export class SlurmScheduler {
       "fan-in": fanIn,
     };
     const flags = [
-      ...Object.entries(valued).flatMap(([name, value]) =>
-        value === undefined ? [] : [`--${name}=${value}`],
-      ),
+      ...Object.entries(valued).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}=${value}`])),
       ...(options.external ? ["--external"] : []),
       ...(shouldFlush(options) ? [] : ["--no-fsync"]),
     ];
-    const command = [
-      process.execPath,
-      packageFile("bin/xisort.js"),
-      "task",
-      "--verbose",
-      ...flags,
-      this.work.path,
-    ];
+    const command = [process.execPath, packageFile("bin/xisort.js"), "task", "--verbose", ...flags, this.work.path];
     return [
       "#!/bin/sh",
       `exec >>"${tasks[0]?.stage}-job-$SLURM_ARRAY_TASK_ID.log" 2>&1`,
@@ -216,18 +202,20 @@ export class SlurmScheduler {
         "--format=%r",
       ]);
       failedPolls = isOk ? 0 : failedPolls + 1;
-      if (failedPolls > MAX_FAILED_POLLS)
+      if (failedPolls > MAX_FAILED_POLLS) {
         throw new EnvironmentError(`squeue keeps failing: ${complaint}; run the same command to resume`);
+      }
       const stillPending = pending.filter((task) => !this.work.isDone(task));
       advance(Math.round((totalBytes * (pending.length - stillPending.length)) / tasks.length));
       pending = stillPending;
 
       const reasons = stdout.split("\n").filter(Boolean);
       const hopeless = reasons.find((reason) => HOPELESS.test(reason));
-      if (hopeless)
+      if (hopeless) {
         throw new EnvironmentError(
           `Slurm will never start the jobs: ${quote(hopeless)}; check --sbatch-arg, --mem and -j against the site's limits`,
         );
+      }
       const isStuck =
         reasons.some((reason) => STUCK.test(reason)) &&
         reasons.every((reason) => STUCK.test(reason) || reason === "Dependency");

@@ -75,7 +75,10 @@ export class TaskRunner {
     });
   }
 
-  /** Checks that all that was read has been written, and publishes the output. `stream` is the output if it is no file. */
+  /**
+   * Checks that all that was read has been written, and publishes the output. `stream` is the output if it
+   * is no file.
+   */
   commit(receipt: Receipt, stream: Output | undefined, reused: number): Promise<Report> {
     return this.revokingDamage(async (scope) => {
       const { work } = this;
@@ -97,17 +100,17 @@ export class TaskRunner {
             scope,
           )
         : stream;
-      if (!output)
+      if (!output) {
         throw new EnvironmentError(
           "this sort writes to a stream, which only its own command can do; run that command again",
         );
+      }
       const { length: runs } = work.manifest.shards;
       return receipt.publish(output, {
         format: this.product.format,
         records,
         runs,
-        mergePasses:
-          mostOf(efforts.slice(0, runs), "mergePasses") + mostOf(efforts.slice(runs), "mergePasses"),
+        mergePasses: mostOf(efforts.slice(0, runs), "mergePasses") + mostOf(efforts.slice(runs), "mergePasses"),
         sharedMemoryBytes: mostOf(efforts, "sharedMemoryBytes"),
         spilledBytes: efforts.reduce((sum, effort) => sum + effort.spilledBytes, 0),
         tasks: { total: work.tasks.length, reused },
@@ -122,8 +125,9 @@ export class TaskRunner {
     } catch (error) {
       for (const shard of error instanceof DamagedRunError ? this.work.manifest.shards.keys() : []) {
         const run = this.work.resultOf("sort", shard);
-        if (run && nameOfRun(this.work, run) === (error as DamagedRunError).volumeName)
+        if (run && nameOfRun(this.work, run) === (error as DamagedRunError).volumeName) {
           this.work.revoke(taskOf("sort", shard));
+        }
       }
       throw error;
     }
@@ -135,11 +139,7 @@ export class TaskRunner {
     return engine;
   }
 
-  private async perform(
-    { stage, index }: Task,
-    engine: Engine,
-    scope: Scope,
-  ): Promise<Results[Task["stage"]]> {
+  private async perform({ stage, index }: Task, engine: Engine, scope: Scope): Promise<Results[Task["stage"]]> {
     if (stage === "sort") return this.sortShard(index, engine, scope);
     const shards = new SortedShards(engine, this.work, scope);
     if (stage === "split") return { splitters: await shards.chooseSplitters() };
@@ -185,25 +185,24 @@ export class TaskRunner {
     const { work } = this;
     const destination = work.manifest.destination as Destination;
     const [{ splitters = [] } = {}] = work.resultsOf("split");
-    const range =
-      index <= splitters.length ? await shards.between(splitters[index - 1], splitters[index]) : undefined;
+    const range = index <= splitters.length ? await shards.between(splitters[index - 1], splitters[index]) : undefined;
     const mergeInto = async (target: Target): Promise<Output> => {
       const output = await this.encodedOutput(target, destination, scope);
       await mergeRuns(engine, range?.runs ?? [], "payloads", (bytes) => output.write(bytes));
       await output.seal();
       return output;
     };
-    if (onlyMeasures)
+    if (onlyMeasures) {
       return {
         bytes: (await mergeInto(streamTarget(() => {}))).bytes,
         records: engine.ledger.written.records,
       };
+    }
 
     const sizes = destination.needsSizing ? work.resultsOf("size") : undefined;
     const records = (sizes ?? shards.runs).reduce((sum, part) => sum + part.records, 0);
     const sizedBefore = sizes?.slice(0, index).reduce((sum, size) => sum + size.bytes, 0);
-    const before =
-      sizedBefore ?? range?.bytesBefore ?? shards.runs.reduce((sum, run) => sum + run.payloadBytes, 0);
+    const before = sizedBefore ?? range?.bytesBefore ?? shards.runs.reduce((sum, run) => sum + run.payloadBytes, 0);
     const start = (await this.headerOf(destination, records, scope)).length + before;
     const target = new RangeTarget(openPartial(work, destination, scope), start, shouldFlush(this.options));
     await mergeInto(target);
@@ -263,14 +262,10 @@ export async function reopenDataset(work: WorkDir, verified: number[], scope: Sc
     scope,
   );
   for (const index of verified) {
-    const change = inputChange(
-      identities[index] as InputIdentity,
-      await identify(inputs[index] as Input, work.path),
-    );
-    if (change)
-      throw new EnvironmentError(
-        `${change} since the sort was planned; empty the work directory and run again`,
-      );
+    const change = inputChange(identities[index] as InputIdentity, await identify(inputs[index] as Input, work.path));
+    if (change) {
+      throw new EnvironmentError(`${change} since the sort was planned; empty the work directory and run again`);
+    }
   }
   return openDataset(inputs, ordering);
 }

@@ -22,16 +22,16 @@ const SLICE_BYTES = 8 << 20;
 let spareKernel: WeakRef<Kernel> | undefined;
 
 function takeKernel(): Kernel {
-  const kernel =
-    spareKernel?.deref() ?? new Kernel(createKernelMemory(regionsOf(WINDOW_BYTES, undefined).totalBytes));
+  const kernel = spareKernel?.deref() ?? new Kernel(createKernelMemory(regionsOf(WINDOW_BYTES, undefined).totalBytes));
   spareKernel = new WeakRef(kernel);
   return kernel;
 }
 
 export function layoutOfArray(array: NumberArray): FixedLayout {
   const name = types.isTypedArray(array) ? array[Symbol.toStringTag] : "";
-  if (!/^(Float(32|64)|(Big)?(Int|Uint))/.test(name))
+  if (!/^(Float(32|64)|(Big)?(Int|Uint))/.test(name)) {
     throw new UsageError("expected a typed array, such as a Float64Array");
+  }
   const kind: NumberKind = name.startsWith("Float") ? "float" : name.includes("Uint") ? "unsigned" : "signed";
   const bytes = array.BYTES_PER_ELEMENT;
   const keys = [{ offset: 0, type: { kind, bytes, bigEndian: false }, descending: false }];
@@ -50,10 +50,7 @@ export interface ArrayOrdering {
   takeNumbers?: (numbers: Uint8Array) => void;
 }
 
-export function orderArray(
-  array: NumberArray,
-  { payload, form, observe, take, takeNumbers }: ArrayOrdering,
-): void {
+export function orderArray(array: NumberArray, { payload, form, observe, take, takeNumbers }: ArrayOrdering): void {
   const layout = layoutOfArray(array);
   const valueBytes = bareValueBytes({ layout, payload });
   const regions = regionsOf(WINDOW_BYTES, valueBytes);
@@ -83,9 +80,9 @@ export function orderArray(
     if (array.length > step) {
       const extent = { volume: new SharedArrayBuffer(runBytes), start: 0, end: runBytes };
       cursors.push(cursorOf({ ...extent, ...jobs.storeBatch(extent) }));
-    } else if (takeNumbers)
+    } else if (takeNumbers) {
       takeNumbers(kernel.bytes.subarray(regions.front, kernel.exports.emitNumbers(regions.front)));
-    else take(front.subarray(0, jobs.emitBatch(form).bytes));
+    } else take(front.subarray(0, jobs.emitBatch(form).bytes));
   }
   for (let previousKey: Uint8Array | undefined; cursors.some((cursor) => cursor.records > 0); ) {
     const slice = jobs.loadSlice(cursors, SLICE_BYTES, form);

@@ -20,11 +20,7 @@ export function argsort(array: NumberArray): Uint32Array {
   let position = 0;
   const take = (piece: Uint8Array): void => {
     // Indices come as 64-bit words, and a typed array is too short to need their upper halves.
-    const halves = new Uint32Array(
-      piece.buffer,
-      piece.byteOffset,
-      piece.length / Uint32Array.BYTES_PER_ELEMENT,
-    );
+    const halves = new Uint32Array(piece.buffer, piece.byteOffset, piece.length / Uint32Array.BYTES_PER_ELEMENT);
     const target = permutation.subarray(position, position + halves.length / 2);
     for (let index = 0; index < target.length; index++) target[index] = halves[2 * index] as number;
     position += target.length;

@@ -5,8 +5,14 @@ import { MIN_MEMORY_BYTES, type Settings } from "./settings.js";
 const MEBIBYTE = 1 << 20;
 const PAGE_BYTES = 4096;
 
-/** Node itself is 45 MiB; the rest covers its heap, the samples of text, streams and the list of runs. */
-const PROCESS_BYTES = 66 * MEBIBYTE;
+/**
+ * What the main thread holds before the work, which is 50 MiB or more by Node's version and the size of a
+ * text sample, is measured. Beyond the maximum it must be a host program's, and is not ours to count.
+ */
+const MAX_BASELINE_BYTES = 80 * MEBIBYTE;
+
+/** What the main thread adds later: its heap, streams, the log, the list of runs. */
+const PROCESS_GROWTH_BYTES = 14 * MEBIBYTE;
 
 /** A worker's isolate and young generation, and the kernels' tables. */
 const THREAD_BYTES = 16 * MEBIBYTE;
@@ -68,34 +74,40 @@ export interface Demand {
   reservedBytes?: number;
 }
 
-export function planBudget(
-  settings: Settings,
-  { isBare, runBytes, isStreamed, reservedBytes = 0 }: Demand,
-): Budget {
+/** The lanes that memory can feed. Beyond two, none may shrink the others' windows or push runs out of memory. */
+function affordableLanes(room: number, idealLaneBytes: number, runBytes: number | undefined): number {
+  const keptForRuns = runBytes === undefined ? room / 2 : runBytes < room ? runBytes : 0;
+  const comfortable = (room - keptForRuns) / (THREAD_BYTES + Math.max(idealLaneBytes, MIN_LANE_BYTES));
+  return Math.min(Math.max(comfortable, 2), room / (THREAD_BYTES + MIN_LANE_BYTES));
+}
+
+function wholeCount(...limits: number[]): number {
+  return Math.max(Math.floor(Math.min(...limits)), 1);
+}
+
+export function planBudget(settings: Settings, { isBare, runBytes, isStreamed, reservedBytes = 0 }: Demand): Budget {
   const { machine } = settings;
   const addressRoom = (machine.addressBytes - PROCESS_ADDRESS_BYTES) / 2;
-  const room =
-    Math.max(Math.min(settings.memoryBytes, addressRoom), MIN_MEMORY_BYTES) - PROCESS_BYTES - reservedBytes;
+  const ceiling = Math.max(Math.min(settings.memoryBytes, addressRoom), MIN_MEMORY_BYTES);
+  const processBytes = Math.min(process.memoryUsage.rss(), MAX_BASELINE_BYTES) + PROCESS_GROWTH_BYTES;
+  const room = Math.max(ceiling - processBytes - reservedBytes, THREAD_BYTES + MIN_LANE_BYTES);
   const size = runBytes ?? Number.POSITIVE_INFINITY;
+  const factor = laneFactor(isBare);
+  const idealLaneBytes = idealChunkBytes(runBytes ?? room) * factor;
   const freeFiles = machine.openFiles - PROCESS_FILES;
-  const stripes = Math.max(
-    Math.floor(Math.min(MAX_STRIPES, freeFiles / 4 / 2, 2 + size / MIN_STRIPE_BYTES)),
-    1,
-  );
-  const limits = [
+  const stripes = wholeCount(MAX_STRIPES, freeFiles / 4 / 2, 2 + size / MIN_STRIPE_BYTES);
+  const lanes = wholeCount(
     settings.threads,
-    room / (THREAD_BYTES + MIN_LANE_BYTES),
+    affordableLanes(room, idealLaneBytes, isStreamed ? undefined : runBytes),
     freeFiles / 2 / FILES_PER_THREAD,
     addressRoom / THREAD_ADDRESS_BYTES,
     Math.ceil(size / Math.min(MIN_CHUNK_BYTES, settings.maxRunBytes)),
-  ];
-  const lanes = Math.max(Math.floor(Math.min(...limits)), 1);
+  );
 
   const buffers = room - lanes * THREAD_BYTES;
-  const factor = laneFactor(isBare);
   const fairShare = buffers / lanes;
   // Of a pipe nothing is known, and a merge of files needs both kinds of memory, so lanes and runs share alike.
-  const wanted = runBytes === undefined || isStreamed ? fairShare / 2 : idealChunkBytes(runBytes) * factor;
+  const wanted = runBytes === undefined || isStreamed ? fairShare / 2 : idealLaneBytes;
   // Where most will spill anyway, a few resident runs are worth less than room for long rows.
   const takesAll = settings.isExternal || (!isStreamed && runBytes !== undefined && runBytes > 2 * buffers);
   const laneBytes = takesAll

@@ -12,16 +12,17 @@ import { OrderWatch } from "./order-watch.js";
 import { runPipeline } from "./pipeline.js";
 import { addTallies, areSame, NOTHING, type Tally } from "./tally.js";
 
-/** Tells whether the inputs, taken as one, are in order; and with `against`, whether they hold exactly those files' records. */
+/**
+ * Tells whether the inputs, taken as one, are in order; and with `against`, whether they hold exactly
+ * those files' records.
+ */
 export function checkFile(options: CheckOptions): Promise<CheckReport> {
   return Scope.run(options.signal, async (scope) => {
     const context = new Context(options, scope);
     const against = [options.against ?? []].flat();
     const isStrict = Boolean(options.unique);
     if (isStrict && against.length > 0) {
-      throw new UsageError(
-        "--against compares all records, and -u drops some; check with each option in turn",
-      );
+      throw new UsageError("--against compares all records, and -u drops some; check with each option in turn");
     }
     // The originals come first, so that their first rows decide the keys' types, as they did for the sort.
     const inputs = Input.list([...against, ...(options.inputs?.length ? options.inputs : ["-"])], scope);
@@ -50,8 +51,7 @@ export function checkFile(options: CheckOptions): Promise<CheckReport> {
       });
       return tally;
     };
-    const expected =
-      against.length > 0 ? await scan(dataset.sources.slice(0, against.length), false) : undefined;
+    const expected = against.length > 0 ? await scan(dataset.sources.slice(0, against.length), false) : undefined;
     const found = await scan(dataset.sources.slice(against.length), true);
 
     const place = watch.firstDescent;

@@ -6,13 +6,7 @@ import { openDataset } from "../formats/open.js";
 import { assertNameFits, bareEnvelope, npyEnvelope } from "../formats/product.js";
 import { formatOfName, isText, sniff } from "../formats/sniff.js";
 import { PAYLOAD_INDEX } from "../kernel/constants.js";
-import {
-  KEY_INFERRED_NUMBER,
-  KEY_INTEGER,
-  KEY_NUMBER,
-  KEY_TEXT,
-  KEY_TIME,
-} from "../kernel/text-constants.js";
+import { KEY_INFERRED_NUMBER, KEY_INTEGER, KEY_NUMBER, KEY_TEXT, KEY_TIME } from "../kernel/text-constants.js";
 import type { ReadOptions, WriteOptions } from "../options.js";
 import { FLOAT64, type NumberType, parseNumberType } from "../order/key-transform.js";
 import { Scope } from "../scope.js";
@@ -46,10 +40,10 @@ function chooseColumn({ layout }: Dataset, wanted: NumberType | undefined): Colu
     const [key, second] = layout.keys;
     if (!key || second || key.type.kind === "bytes") throw notNumbers;
     const isSameType =
-      !wanted ||
-      (wanted.bytes === key.type.bytes && wanted.kind === key.type.kind.replace("instant", "signed"));
-    if (!isSameType)
+      !wanted || (wanted.bytes === key.type.bytes && wanted.kind === key.type.kind.replace("instant", "signed"));
+    if (!isSameType) {
       throw new UsageError("convert keeps a binary value's type, and --type names another; leave it out");
+    }
     const type = { ...key.type, bigEndian: (wanted ?? key.type).bigEndian };
     return {
       layout: { ...layout, missing: "first", keys: [{ ...key, descending: false }] },
@@ -95,8 +89,9 @@ export function convertFile(options: ConvertOptions): Promise<void> {
     );
     const missingIsNan = options.missing === "nan" && (type.kind === "float" || type.kind === "instant");
     const conversion: Conversion = { textType, type, writesLines: to === "lines", missingIsNan };
-    if (to === "binary" && type.bigEndian && !options.type)
+    if (to === "binary" && type.bigEndian && !options.type) {
       context.warn("the values stay big-endian; read them with a --type that ends in be");
+    }
 
     const delivery = new Delivery(
       output,

@@ -49,8 +49,9 @@ export class Delivery {
 
   private async begin(): Promise<void> {
     this.hasBegun = true;
-    if (!this.lacksCount() || this.output.isRewritable)
+    if (!this.lacksCount() || this.output.isRewritable) {
       return this.output.write(this.envelope.header(this.knownRecords ?? 0));
+    }
     const spool = this.context.temp.createFile();
     this.context.scope.defer(() => spool.close());
     this.spool = new Spool(spool);

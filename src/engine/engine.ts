@@ -73,13 +73,8 @@ export function workloadOf(dataset: Dataset, payload: number, isUnique: boolean)
 }
 
 /** The stored size of a record, if it is sorted as a bare value. */
-export function bareValueBytes({
-  layout,
-  payload,
-}: Pick<Workload, "layout" | "payload">): number | undefined {
-  return layout.kind === "fixed" && payload === PAYLOAD_RECORD && isBareValue(layout)
-    ? layout.recordBytes
-    : undefined;
+export function bareValueBytes({ layout, payload }: Pick<Workload, "layout" | "payload">): number | undefined {
+  return layout.kind === "fixed" && payload === PAYLOAD_RECORD && isBareValue(layout) ? layout.recordBytes : undefined;
 }
 
 /** Bytes of run for a byte of input. */

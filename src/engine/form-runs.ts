@@ -6,7 +6,10 @@ import { reduceRuns } from "./passes.js";
 import { runPipeline } from "./pipeline.js";
 import type { Run } from "./run.js";
 
-/** So that the list of runs stays small beside the least --mem, this many new ones are merged before reading goes on. */
+/**
+ * So that the list of runs stays small beside the least --mem, this many new ones are merged before
+ * reading goes on.
+ */
 const MAX_UNMERGED_RUNS = 8192;
 
 export interface Forming {
@@ -15,7 +18,10 @@ export interface Forming {
   observe?: (inspection: Inspection, source: number) => void;
 }
 
-/** Makes a run of each batch of the chunk. They are recorded, and shown to the observer, once it is this chunk's turn. */
+/**
+ * Makes a run of each batch of the chunk. They are recorded, and shown to the observer, once it is this
+ * chunk's turn.
+ */
 export async function storeChunk(
   engine: Engine,
   lane: Lane,

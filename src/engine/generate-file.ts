@@ -105,16 +105,11 @@ export const KINDS = [...GENERATORS.keys()];
 export function generateFile(options: GenerateOptions): Promise<void> {
   return Scope.run(options.signal, async (scope) => {
     const generator = GENERATORS.get(options.kind);
-    if (!generator)
-      throw new UsageError(`unknown kind ${quote(options.kind)}; give one of ${KINDS.join(", ")}`);
+    if (!generator) throw new UsageError(`unknown kind ${quote(options.kind)}; give one of ${KINDS.join(", ")}`);
     const { recordBytes } = generator;
     const isNpy = recordBytes === Float64Array.BYTES_PER_ELEMENT && formatOfName(options.output) === "npy";
     const envelope = isNpy ? npyEnvelope("<f8") : generator.envelope;
-    assertNameFits(
-      options.output,
-      envelope.format,
-      "choose another name, and change formats with xisort convert",
-    );
+    assertNameFits(options.output, envelope.format, "choose another name, and change formats with xisort convert");
 
     const context = new Context(options, scope);
     const output = await Output.open(options, scope);

@@ -87,15 +87,8 @@ export class LaneJobs {
     this.kernel = kernel;
     this.setup = setup;
     this.regions = regions;
-    this.reader =
-      layout.kind === "text" ? new TextReader(layout, kernel) : new FixedReader(layout, isBare, kernel);
-    kernel.exports.configureBatch(
-      isBare,
-      payload,
-      regions.addresses,
-      regions.maxRecords,
-      regions.maxRecordBytes,
-    );
+    this.reader = layout.kind === "text" ? new TextReader(layout, kernel) : new FixedReader(layout, isBare, kernel);
+    kernel.exports.configureBatch(isBare, payload, regions.addresses, regions.maxRecords, regions.maxRecordBytes);
     const { reading, hasTag, bytes, rotation, direction } = firstKeyOf(layout);
     kernel.exports.setReading(reading, hasTag, bytes, rotation, direction);
     kernel.exports.allowDistribution(setup.mayDistribute);
@@ -105,8 +98,9 @@ export class LaneJobs {
   cut(bytes: number, place: Place, endsInput: boolean): Cut {
     const stretch = this.stretchOf(bytes, place);
     const cut = this.reader.cut(stretch, endsInput);
-    if (cut.records === 0 && bytes >= this.regions.maxChunkBytes)
+    if (cut.records === 0 && bytes >= this.regions.maxChunkBytes) {
       throw this.reader.tooLong(stretch, this.regions.maxRecordBytes);
+    }
     return cut;
   }
 
@@ -123,8 +117,7 @@ export class LaneJobs {
     const reached = this.reader.extract(stretch, from);
     const read = this.takeTally(exports.batchCount());
     const placeOf = (position: number): Place => this.reader.locate(stretch, offset.records + position);
-    if (reached === from)
-      throw this.reader.tooLong({ ...stretch, start: from, place: placeOf(0) }, maxRecordBytes);
+    if (reached === from) throw this.reader.tooLong({ ...stretch, start: from, place: placeOf(0) }, maxRecordBytes);
 
     const inspection = steps.inspect && this.inspect(steps.inspect, placeOf);
     if (steps.sort) exports.sortBatch();
@@ -179,13 +172,15 @@ export class LaneJobs {
     };
   }
 
-  /** Finds an item in the one block that the cursor covers. If all come before the key, the key returned is the last. */
+  /**
+   * Finds an item in the one block that the cursor covers. If all come before the key, the key returned is
+   * the last.
+   */
   probeBlock(cursor: Cursor, target: ProbeTarget): { skip: number; payloadBytes: number; key: Uint8Array } {
     const { exports } = this.kernel;
     this.loadSlice([cursor], 0, "blocks");
     this.orderSlice();
-    const keyAt = (position: number): Uint8Array =>
-      this.keyOf(exports.itemAt(Math.min(position, cursor.records - 1)));
+    const keyAt = (position: number): Uint8Array => this.keyOf(exports.itemAt(Math.min(position, cursor.records - 1)));
     let skip = "skip" in target ? target.skip : 0;
     for (let high = cursor.records; "key" in target && skip < high; ) {
       const middle = (skip + high) >> 1;
@@ -209,9 +204,7 @@ export class LaneJobs {
     const records = exports.batchCount();
     if (form !== "blocks") {
       const end =
-        form === "ranks"
-          ? exports.emitRanks(front, this.beginsWith(previousKey))
-          : exports.emitPayloads(front);
+        form === "ranks" ? exports.emitRanks(front, this.beginsWith(previousKey)) : exports.emitPayloads(front);
       return { records, blocks: 0, maxBlockWeight: 0, bytes: end - front, written: this.takeTally(records) };
     }
     let bytes = 0;
@@ -252,10 +245,7 @@ export class LaneJobs {
     const { exports, bytes } = this.kernel;
     const descents = exports.countDescents(depth === "strict order");
     return {
-      census:
-        depth === "census"
-          ? [...new Float64Array(bytes.buffer, exports.takeCensus(), CENSUS_LENGTH)]
-          : undefined,
+      census: depth === "census" ? [...new Float64Array(bytes.buffer, exports.takeCensus(), CENSUS_LENGTH)] : undefined,
       descents,
       firstDescent: descents > 0 ? placeOf(exports.firstDescent()) : undefined,
       start: placeOf(0),

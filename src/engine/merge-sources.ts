@@ -68,9 +68,7 @@ export function streamedChunkBytes(
   const chunkBytes = Math.floor(room / growthOf(workload) / CHUNK_ROOM_FACTOR);
   const fanIn = Math.min(context.settings.maxFanIn, MAX_FAN_IN, budget.spareFiles);
   // A record's index counts the inputs before its own, which only reading them in turn can tell.
-  return sources.length <= fanIn && chunkBytes >= MIN_STREAMED_CHUNK_BYTES && !needsIndices
-    ? chunkBytes
-    : undefined;
+  return sources.length <= fanIn && chunkBytes >= MIN_STREAMED_CHUNK_BYTES && !needsIndices ? chunkBytes : undefined;
 }
 
 /** Reads all inputs side by side if it can, which needs no temp space; otherwise one by one into runs. */
@@ -104,8 +102,9 @@ export async function mergeSources(
   };
   const refill = async (lane: Lane, cursors: Cursor[]): Promise<void> => {
     for (const [index, cursor] of cursors.entries()) {
-      if (cursor.records === 0 && cursor.continues)
+      if (cursor.records === 0 && cursor.continues) {
         cursors[index] = (await streams[index]?.nextCursor(lane)) ?? { ...dry, continues: false };
+      }
     }
   };
   await mergeCursors(

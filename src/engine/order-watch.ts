@@ -14,8 +14,7 @@ export class OrderWatch {
   }
 
   observe({ descents, firstDescent, start, firstKey, lastKey }: Inspection): void {
-    const descendsAtEdge =
-      this.lastKey !== undefined && Buffer.compare(firstKey, this.lastKey) < Number(this.isStrict);
+    const descendsAtEdge = this.lastKey !== undefined && Buffer.compare(firstKey, this.lastKey) < Number(this.isStrict);
     this.descents += descents + Number(descendsAtEdge);
     this.firstDescent ??= descendsAtEdge ? start : firstDescent;
     this.lastKey = lastKey;

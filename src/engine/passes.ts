@@ -46,11 +46,7 @@ function planPass(engine: Engine, runs: readonly Mergeable[]): Mergeable[][] {
   return groups;
 }
 
-async function mergeGroup(
-  engine: Engine,
-  group: Mergeable[],
-  advance: (bytes: number) => void,
-): Promise<Run> {
+async function mergeGroup(engine: Engine, group: Mergeable[], advance: (bytes: number) => void): Promise<Run> {
   const { store } = engine;
   // Each slice may end a block early, and takes at least one whole block in.
   const records = group.reduce((sum, run) => sum + run.records, 0);

@@ -24,11 +24,7 @@ export async function runPipeline<Item>(lanes: readonly Lane[], stages: Stages<I
     restrainHeap("young");
     return item;
   };
-  const complete = async (
-    lane: Lane,
-    taking: Promise<Item | undefined>,
-    turn: Promise<void>,
-  ): Promise<void> => {
+  const complete = async (lane: Lane, taking: Promise<Item | undefined>, turn: Promise<void>): Promise<void> => {
     const working = taking.then((item) => (item === undefined ? undefined : stages.work(lane, item, turn)));
     working.catch(() => {
       hasEnded = true;

@@ -29,10 +29,7 @@ interface Failure {
 
 export type Reply = { result: unknown } | { failure: Failure };
 
-export function perform<Name extends JobName>(
-  jobs: LaneJobs,
-  { name, args }: Request<Name>,
-): JobResult<Name> {
+export function perform<Name extends JobName>(jobs: LaneJobs, { name, args }: Request<Name>): JobResult<Name> {
   return Reflect.apply(jobs[name], jobs, args);
 }
 

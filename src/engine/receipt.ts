@@ -68,9 +68,7 @@ export class Receipt {
     const identify = (path: string | undefined): string =>
       isStandardOutput(path) ? "/dev/stdout" : (fileTargetOf(path)?.path ?? resolve(path ?? ""));
     if ([output, ...inputs.filter((input) => input !== "-")].map(identify).includes(identify(report))) {
-      throw new UsageError(
-        `the report would overwrite the data; ${showPath(report)}; give --report a file of its own`,
-      );
+      throw new UsageError(`the report would overwrite the data; ${showPath(report)}; give --report a file of its own`);
     }
     return new Receipt(await Output.open({ ...options, output: report, sha256: false }, scope), options);
   }

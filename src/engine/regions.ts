@@ -62,9 +62,7 @@ export function regionsOf(windowBytes: number, valueBytes: number | undefined): 
     return start;
   };
   const front = reserve(windowBytes);
-  const maxChunkBytes = Math.floor(
-    valueBytes ? (windowBytes / WORD_BYTES) * valueBytes : windowBytes * CHUNK_SHARE,
-  );
+  const maxChunkBytes = Math.floor(valueBytes ? (windowBytes / WORD_BYTES) * valueBytes : windowBytes * CHUNK_SHARE);
   // A chunk of bare values is one batch, so its room is free again by the time the run is written.
   const staging = valueBytes ? front : front + maxChunkBytes + GAP_BYTES;
   return {

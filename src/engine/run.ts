@@ -32,10 +32,7 @@ export interface Cursor extends Extent {
 /** Where a cursor stands. A worker sends only this back: a copy of the volume would be no use. */
 export type Standing = Pick<Cursor, "start" | "skip" | "records">;
 
-export function cursorOf(
-  { volume, start, end, records, maxBlockWeight }: Run,
-  continues: boolean = false,
-): Cursor {
+export function cursorOf({ volume, start, end, records, maxBlockWeight }: Run, continues: boolean = false): Cursor {
   return { volume, start, end, records, maxBlockWeight, skip: 0, continues };
 }
 

@@ -36,16 +36,12 @@ const LEAST_COUNTS = { threads: 1, fanIn: 2, recordSize: 1, skipLines: 0 } as co
 
 export function assertChoice(option: string, value: unknown, choices: readonly unknown[]): void {
   if (value === undefined || choices.includes(value)) return;
-  throw new UsageError(
-    `${flagOf(option)} cannot be ${quote(String(value))}; give one of ${choices.join(", ")}`,
-  );
+  throw new UsageError(`${flagOf(option)} cannot be ${quote(String(value))}; give one of ${choices.join(", ")}`);
 }
 
 export function assertCount(option: string, value: unknown, least: number): void {
   if (value === undefined || (Number.isSafeInteger(value) && Number(value) >= least)) return;
-  throw new UsageError(
-    `${flagOf(option)} cannot be ${quote(String(value))}; give a whole number of ${least} or more`,
-  );
+  throw new UsageError(`${flagOf(option)} cannot be ${quote(String(value))}; give a whole number of ${least} or more`);
 }
 
 /** `whole` is what a percentage is of. */
@@ -54,14 +50,11 @@ function parseSize(option: string, size: Size, least: number, whole?: number): n
   const refusal = (problem: string, advice: string): UsageError =>
     new UsageError(`${flagOf(option)} ${quote(String(size))} ${problem}; ${advice}`);
   if (unit === "" && typeof size === "string") throw refusal("has no unit", `write ${digits}M or ${digits}G`);
-  const scale =
-    unit === "%" ? (whole ?? Number.NaN) / 100 : 1024 ** "bkmgtp".indexOf(unit?.[0]?.toLowerCase() ?? "b");
+  const scale = unit === "%" ? (whole ?? Number.NaN) / 100 : 1024 ** "bkmgtp".indexOf(unit?.[0]?.toLowerCase() ?? "b");
   const bytes = Math.floor(Number(digits) * scale);
-  if (!Number.isFinite(bytes))
-    throw refusal(
-      "is not a size",
-      `write a number and a unit, such as 512M or 1.5G${whole ? ", or 25%" : ""}`,
-    );
+  if (!Number.isFinite(bytes)) {
+    throw refusal("is not a size", `write a number and a unit, such as 512M or 1.5G${whole ? ", or 25%" : ""}`);
+  }
   if (unit === "%" && Number(digits) > 100) throw refusal("is more than there is", "give 100% at most");
   if (bytes < least) throw refusal("is too little", `give at least ${showSize(least)}`);
   return bytes;
@@ -69,17 +62,20 @@ function parseSize(option: string, size: Size, least: number, whole?: number): n
 
 /** Also checks the ordering options, since a library's caller may not have had a type checker. */
 export function resolveSettings(options: ReadOptions): Settings {
-  for (const [option, choices] of Object.entries(CHOICES))
+  for (const [option, choices] of Object.entries(CHOICES)) {
     assertChoice(option, options[option as keyof typeof CHOICES], choices);
-  for (const [option, least] of Object.entries(LEAST_COUNTS))
+  }
+  for (const [option, least] of Object.entries(LEAST_COUNTS)) {
     assertCount(option, options[option as keyof typeof LEAST_COUNTS], least);
+  }
   if (options.type !== undefined && !parseNumberType(options.type)) {
     throw new UsageError(
       `--type cannot be ${quote(String(options.type))}; give f64, f32, i64, u64, i32 or u32, with be for big-endian`,
     );
   }
-  if (options.inputs !== undefined && !Array.isArray(options.inputs))
+  if (options.inputs !== undefined && !Array.isArray(options.inputs)) {
     throw new UsageError("inputs must be an array of paths");
+  }
 
   const machine = describeMachine();
   const asked =
@@ -89,16 +85,12 @@ export function resolveSettings(options: ReadOptions): Settings {
   return {
     machine,
     askedBytes: asked,
-    memoryBytes: Math.floor(
-      Math.max(Math.min(asked, MAX_MACHINE_SHARE * machine.memoryBytes), MIN_MEMORY_BYTES),
-    ),
+    memoryBytes: Math.floor(Math.max(Math.min(asked, MAX_MACHINE_SHARE * machine.memoryBytes), MIN_MEMORY_BYTES)),
     threads: options.threads ?? machine.cores,
     mayDistribute: options.algorithm !== "merge",
     isExternal: Boolean(options.external),
     maxRunBytes:
-      options.runSize === undefined
-        ? Number.POSITIVE_INFINITY
-        : parseSize("runSize", options.runSize, MIN_RUN_BYTES),
+      options.runSize === undefined ? Number.POSITIVE_INFINITY : parseSize("runSize", options.runSize, MIN_RUN_BYTES),
     maxFanIn: options.fanIn ?? Number.POSITIVE_INFINITY,
   };
 }

@@ -65,9 +65,7 @@ export class Slice {
     }));
     const live = this.feeds.filter((feed) => feed.unloadedRecords > 0);
     if (!live.every((feed) => this.loadBlock(feed, maxBytes))) {
-      throw new InputError(
-        "the rows are too long to merge this many inputs at once; raise --mem, or give --fan-in 2",
-      );
+      throw new InputError("the rows are too long to merge this many inputs at once; raise --mem, or give --fan-in 2");
     }
 
     const mayGoOn = (feed: Feed): boolean => feed.unloadedRecords > 0 || feed.cursor.continues;
@@ -109,11 +107,7 @@ export class Slice {
     for (const { index, blocks } of this.feeds) {
       const last = blocks.at(-1);
       if (!last) continue;
-      const before = this.kernel.exports.countBefore(
-        last.address,
-        bounding.lastItem,
-        index <= bounding.index,
-      );
+      const before = this.kernel.exports.countBefore(last.address, bounding.lastItem, index <= bounding.index);
       last.end = Math.max(last.first, Math.min(last.end, before));
     }
   }
@@ -131,8 +125,9 @@ export class Slice {
     };
     if (!feed.nextHeader) read(BLOCK_HEADER_BYTES);
     const header = feed.nextHeader ?? readBlockHeader(memory, address, this.isBare);
-    if (header.bytes <= BLOCK_HEADER_BYTES || header.weight > cursor.maxBlockWeight)
+    if (header.bytes <= BLOCK_HEADER_BYTES || header.weight > cursor.maxBlockWeight) {
       throw damagedRun(cursor.volume, position);
+    }
     if (this.weight + header.weight > limit) return false;
 
     // The next block's header comes along, which saves it a system call.

@@ -31,9 +31,7 @@ function orderFiles(options: MergeOptions, areSorted: boolean): Promise<Report> 
     };
     const engine = await Engine.start(context, workload);
     const { ledger, store } = engine;
-    const chunkBytes = areSorted
-      ? streamedChunkBytes(engine, dataset.sources, Boolean(options.indices))
-      : undefined;
+    const chunkBytes = areSorted ? streamedChunkBytes(engine, dataset.sources, Boolean(options.indices)) : undefined;
     requireRoom(engine, product, output.directory, chunkBytes === undefined);
 
     if (areSorted) await mergeSources(engine, dataset.sources, chunkBytes, write);

@@ -8,8 +8,9 @@ export function leastBytes(workload: Workload, product: Product): { runs: number
   const { inputBytes = 0, layout, isUnique } = workload;
   const isFixed = layout.kind === "fixed";
   if (isUnique) return { runs: 0, output: 0 };
-  if (product.payload === PAYLOAD_RECORD)
+  if (product.payload === PAYLOAD_RECORD) {
     return { runs: inputBytes * (isFixed ? growthOf(workload) : 1), output: inputBytes };
+  }
   if (!isFixed || product.payload !== PAYLOAD_INDEX) return { runs: 0, output: 0 };
   return {
     runs: inputBytes * growthOf(workload),
@@ -32,12 +33,13 @@ export function requireRoom(
   const least = leastBytes(engine.workload, product);
   const needs = outputNeeds(outputDirectory, least.output);
   const bytes = keepsAllRuns ? least.runs - engine.budget.residentBytes : 0;
-  if (bytes > 0)
+  if (bytes > 0) {
     needs.unshift({
       directory: engine.context.temp.directory,
       bytes,
       purpose: "temp files",
       advice: "move the temp files with -T",
     });
+  }
   requireSpace(needs);
 }

@@ -27,9 +27,7 @@ export function findName(names: readonly string[], key: KeySpec): number[] {
 
 export function listColumns(names: readonly string[]): string {
   const listed = names.slice(0, MAX_LISTED_COLUMNS).map((name) => quote(name, 30));
-  return (
-    listed.join(", ") + (names.length > listed.length ? ` and ${names.length - listed.length} more` : "")
-  );
+  return listed.join(", ") + (names.length > listed.length ? ` and ${names.length - listed.length} more` : "");
 }
 
 function editDistance(left: string, right: string): number {
@@ -37,11 +35,7 @@ function editDistance(left: string, right: string): number {
   for (const [row, letter] of left.split("").entries()) {
     let before = row + 1;
     const costs = right.split("").map((other, index) => {
-      before = Math.min(
-        before + 1,
-        (above[index + 1] ?? 0) + 1,
-        (above[index] ?? 0) + Number(letter !== other),
-      );
+      before = Math.min(before + 1, (above[index + 1] ?? 0) + 1, (above[index] ?? 0) + Number(letter !== other));
       return before;
     });
     above = [row + 1, ...costs];
@@ -57,8 +51,7 @@ function unknownColumn(key: KeySpec, names: readonly string[], source: string, t
       `unknown key type ${quote(suffix)} in ${quote(key.spelling)}; write -k COLUMN[:TYPE][:desc]${types}`,
     );
   }
-  const distanceTo = (name: string): number =>
-    editDistance(folded(name).slice(0, 64), folded(key.column).slice(0, 64));
+  const distanceTo = (name: string): number => editDistance(folded(name).slice(0, 64), folded(key.column).slice(0, 64));
   const [nearest] = names.toSorted((left, right) => distanceTo(left) - distanceTo(right));
   const isUndecoded = /\P{ASCII}/u.test(key.column) && /\P{ASCII}/u.test(names.join(""));
   return new UsageError(
@@ -78,10 +71,7 @@ export interface Columns {
 }
 
 /** Finds a key's column, from 0. A header may hold the key's whole spelling, which then has no type or direction. */
-export function resolveColumn(
-  key: KeySpec,
-  { names, count, source, typeHint }: Columns,
-): KeySpec & { index: number } {
+export function resolveColumn(key: KeySpec, { names, count, source, typeHint }: Columns): KeySpec & { index: number } {
   const [index, twin] = findName(names, key);
   if (twin !== undefined && index !== undefined) {
     throw new UsageError(
@@ -90,9 +80,7 @@ export function resolveColumn(
   }
   if (index !== undefined) {
     const isWholeSpelling = names[index] === key.spelling;
-    return isWholeSpelling
-      ? { ...key, index, type: undefined, descending: key.isReversed }
-      : { ...key, index };
+    return isWholeSpelling ? { ...key, index, type: undefined, descending: key.isReversed } : { ...key, index };
   }
   if (isByName(key)) {
     if (names.length > 0 || key.column.includes(":")) throw unknownColumn(key, names, source, typeHint);

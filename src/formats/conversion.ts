@@ -43,9 +43,7 @@ function narrowToFloat32(bits: DataView): string | undefined {
   const value = bits.getFloat64(0);
   if (!Number.isNaN(value)) {
     bits.setFloat32(0, value);
-    return Number.isFinite(value) === Number.isFinite(bits.getFloat32(0))
-      ? undefined
-      : `${value} is too large for f32`;
+    return Number.isFinite(value) === Number.isFinite(bits.getFloat32(0)) ? undefined : `${value} is too large for f32`;
   }
   const wide = bits.getBigUint64(0);
   const kind = (wide & QUIET_NAN_64) === QUIET_NAN_64 ? QUIET_NAN_32 : INFINITY_32;
@@ -54,16 +52,12 @@ function narrowToFloat32(bits: DataView): string | undefined {
 }
 
 /** Puts a text key's value in `bits`. Returns the cause and the advice if it has none that fits. */
-function readTextKey(
-  keys: DataView,
-  at: number,
-  conversion: Conversion,
-  bits: DataView,
-): [string, string] | undefined {
+function readTextKey(keys: DataView, at: number, conversion: Conversion, bits: DataView): [string, string] | undefined {
   const { textType, type } = conversion;
   if (keys.getUint8(at) === TAG_MISSING_LAST) {
-    if (!conversion.missingIsNan)
+    if (!conversion.missingIsNan) {
       return ["a value is missing", "fill it in, or for floats and times give --missing nan"];
+    }
     bits.setBigUint64(0, type.kind === "float" ? QUIET_NAN_64 : 1n << 63n);
   } else if (textType === KEY_INTEGER || textType === KEY_TIME) {
     const value = textType === KEY_TIME ? nanosecondsOfKey(keys, at) : integerOfKey(keys, at);
@@ -74,10 +68,7 @@ function readTextKey(
       ? ["a time is outside what datetime64[ns] holds", "keep to the years 1678 to 2261"]
       : [`${value} is out of the output type's range`, "give a --type that holds it"];
   } else if (textType === KEY_INFERRED_NUMBER && keys.getUint16(at + RESIDUE_AT) !== RESIDUE_BIAS) {
-    return [
-      "an integer would be rounded as a float",
-      "give --type i64 or u64 to keep it, or --type f64 to round it",
-    ];
+    return ["an integer would be rounded as a float", "give --type i64 or u64 to keep it, or --type f64 to round it"];
   } else restoreBits(keys, at + VALUE_AT, FLOAT64, bits);
   const cause = type.bytes === 4 ? narrowToFloat32(bits) : undefined;
   return cause ? [cause, "give --type f64"] : undefined;
@@ -103,13 +94,13 @@ export function writeValues(
     if (conversion.textType === undefined) restoreBits(keys, at, type, bits);
     else {
       const fault = readTextKey(keys, at, conversion, bits);
-      if (fault)
-        throw new InputError(`${fault[0]}; ${placeOf(next).name}, line ${placeOf(next).line}; ${fault[1]}`);
+      if (fault) throw new InputError(`${fault[0]}; ${placeOf(next).name}, line ${placeOf(next).line}; ${fault[1]}`);
     }
     if (conversion.writesLines) end += memory.write(`${showNumber(bits, type)}\n`, end, "latin1");
     else {
-      for (let byte = 0; byte < type.bytes; byte++)
+      for (let byte = 0; byte < type.bytes; byte++) {
         memory[end++] = bits.getUint8(type.bigEndian ? byte : type.bytes - 1 - byte);
+      }
     }
   }
   return { next, end };

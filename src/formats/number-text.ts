@@ -45,9 +45,7 @@ export function showNumber(bits: DataView, { kind, bytes }: NumberType): string 
   }
   if (kind === "float") {
     const value = bits.getFloat32(0);
-    return Number.isNaN(value)
-      ? showNan(BigInt(bits.getUint32(0)), 32n, 23n)
-      : showFloat(shortestFloat32(value));
+    return Number.isNaN(value) ? showNan(BigInt(bits.getUint32(0)), 32n, 23n) : showFloat(shortestFloat32(value));
   }
   const aligned = kind === "unsigned" ? bits.getBigUint64(0) : bits.getBigInt64(0);
   return String(aligned >> BigInt(64 - 8 * bytes));

@@ -34,14 +34,10 @@ async function vet(input: Input, format: Format, options: OrderOptions): Promise
   if (options.format === "binary") return;
   const content: Content = await sniff(input);
   const refusal = (what: string, advice: string): InputError =>
-    new InputError(
-      `${input.name} ${what}, but is being read as ${isText(format) ? "text" : "raw binary"}; ${advice}`,
-    );
-  if (content === "npy")
-    throw refusal(
-      "is a .npy file",
-      "leave out --format, --type and --record-size, and give inputs of one format",
-    );
+    new InputError(`${input.name} ${what}, but is being read as ${isText(format) ? "text" : "raw binary"}; ${advice}`);
+  if (content === "npy") {
+    throw refusal("is a .npy file", "leave out --format, --type and --record-size, and give inputs of one format");
+  }
   // Records are often text of a fixed width, as in the Sort Benchmark.
   if (content === "text" && format === "binary" && !options.recordSize) {
     throw refusal(
@@ -49,30 +45,28 @@ async function vet(input: Input, format: Format, options: OrderOptions): Promise
       "give --format lines or --format csv, or --format binary if it is binary after all",
     );
   }
-  const isDeclaredText =
-    options.format || textOptionIn(options) || isText(formatOfName(input.path) ?? "binary");
+  const isDeclaredText = options.format || textOptionIn(options) || isText(formatOfName(input.path) ?? "binary");
   if (content === "binary" && isText(format) && !isDeclaredText) {
     throw refusal("looks like binary data", "give inputs of one format, or --format if it is text after all");
   }
 }
 
 /** Detects the format and whatever else the options leave open. Reads only the start of the inputs. */
-export async function openDataset(
-  inputs: readonly [Input, ...Input[]],
-  options: OrderOptions,
-): Promise<Dataset> {
+export async function openDataset(inputs: readonly [Input, ...Input[]], options: OrderOptions): Promise<Dataset> {
   const format = await chooseFormat(inputs, options);
   const vetInput = (input: Input): Promise<void> => vet(input, format, options);
   if (isText(format)) {
-    if (options.type || options.recordSize)
+    if (options.type || options.recordSize) {
       throw new UsageError("--type and --record-size are for binary input; for text write -k COLUMN:TYPE");
+    }
     return openTable(inputs, format, options, vetInput);
   }
   const textOption = textOptionIn(options);
-  if (textOption)
+  if (textOption) {
     throw new UsageError(
       `${textOption} is for text, but ${inputs[0].name} is read as ${format}; leave it out, or give --format`,
     );
+  }
   const dataset = format === "npy" ? await openNpy(inputs, options) : openBinary(inputs, options, vetInput);
   return { ...dataset, sources: dataset.sources.map(beginningOnce) };
 }

@@ -30,8 +30,7 @@ function familyOf(format: Format): string {
 /** A name that promises another format would mislead whoever opens the file next. */
 export function assertNameFits(output: string | undefined, format: Format, advice: string): void {
   const named = formatOfName(output);
-  const promised =
-    foreignExtensionOf(output) ?? (named && familyOf(named) !== familyOf(format) && familyOf(named));
+  const promised = foreignExtensionOf(output) ?? (named && familyOf(named) !== familyOf(format) && familyOf(named));
   if (!promised) return;
   throw new UsageError(
     `the output would be ${familyOf(format)}, but its name says ${promised}; ${showPath(output ?? "")}; ${advice}`,
@@ -46,10 +45,6 @@ export function productOf(dataset: Dataset, options: SortOptions): Product {
   } else if (options.indices) {
     product = { ...bareEnvelope(format), payload: isText(format) ? PAYLOAD_INDEX_LINE : PAYLOAD_INDEX };
   }
-  assertNameFits(
-    options.output,
-    product.format,
-    "choose another name, and change formats with xisort convert",
-  );
+  assertNameFits(options.output, product.format, "choose another name, and change formats with xisort convert");
   return product;
 }

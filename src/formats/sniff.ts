@@ -66,8 +66,7 @@ export async function sniff(input: Input): Promise<Content> {
   const foreign = FOREIGN_FORMATS.find(
     ([magic, name]) => start.startsWith(magic) && (name !== "UTF-32 text" || isUtf32(head)),
   );
-  if (foreign)
-    throw new InputError(`${input.name} is ${foreign[1]}, which xisort does not read; ${foreign[2]}`);
+  if (foreign) throw new InputError(`${input.name} is ${foreign[1]}, which xisort does not read; ${foreign[2]}`);
   if (head.length === 0) return "empty";
   if (head.subarray(0, NPY_MAGIC.length).equals(NPY_MAGIC)) return "npy";
   return looksLikeText(head) ? "text" : "binary";
@@ -103,12 +102,7 @@ function looksLikeText(head: Buffer): boolean {
   const controls = share(head, isControl);
   if (controls > (head.length >= 256 && hasLineEnd ? 0.02 : 0) && !head.subarray(0, 3).equals(UTF8_MARK)) {
     // Hive and ASCII's own separators are control bytes, but text has no zeros and no stray high bytes.
-    return (
-      hasLineEnd &&
-      controls < 0.5 &&
-      head.length >= 32 &&
-      share(head, (byte) => byte === 0 || byte > 0x7f) === 0
-    );
+    return hasLineEnd && controls < 0.5 && head.length >= 32 && share(head, (byte) => byte === 0 || byte > 0x7f) === 0;
   }
   const wholeCharacters =
     head.length < PROBE_BYTES

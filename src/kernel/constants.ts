@@ -11,7 +11,10 @@ export const OVERRUN_BYTES = 64;
 /** More than anyone sorts by; it sizes the kernels' key tables. */
 export const MAX_KEYS = 256;
 
-/** A block's header: its checksum, its size, its items, where the last begins, and the bytes they take in the output. */
+/**
+ * A block's header: its checksum, its size, its items, where the last begins, and the bytes they take in
+ * the output.
+ */
 export const BLOCK_CHECKSUM_AT = 0;
 export const BLOCK_BYTES_AT = 8;
 export const BLOCK_COUNT_AT = 12;

@@ -9,13 +9,7 @@ export interface KernelExports extends TextExports, MeasureExports {
   firstFreeAddress(): number;
   allowDistribution(allowed: boolean): void;
 
-  configureBatch(
-    isBare: boolean,
-    payload: number,
-    addresses: number,
-    maxCount: number,
-    maxRecordBytes: number,
-  ): void;
+  configureBatch(isBare: boolean, payload: number, addresses: number, maxCount: number, maxRecordBytes: number): void;
   resetBatch(words: number, spare: number, arena: number, arenaEnd: number, firstIndex: number): void;
   batchCount(): number;
   batchBytes(): number;
@@ -57,13 +51,6 @@ export interface KernelExports extends TextExports, MeasureExports {
   appendItems(block: number, first: number, end: number): void;
   closeStretch(): void;
 
-  generateValues(
-    kind: number,
-    seed: bigint,
-    first: number,
-    count: number,
-    total: number,
-    target: number,
-  ): void;
+  generateValues(kind: number, seed: bigint, first: number, count: number, total: number, target: number): void;
   generateMessages(seed: bigint, first: number, count: number, target: number): void;
 }

@@ -41,7 +41,6 @@ export class Kernel {
     const instance = new WebAssembly.Instance(module, { env: { memory }, text: textImports(memory) });
     this.exports = instance.exports as unknown as KernelExports;
     this.bytes = Buffer.from(memory.buffer);
-    if (this.exports.firstFreeAddress() > KERNEL_BASE)
-      throw new Error("the kernels' tables pass KERNEL_BASE");
+    if (this.exports.firstFreeAddress() > KERNEL_BASE) throw new Error("the kernels' tables pass KERNEL_BASE");
   }
 }

@@ -36,8 +36,7 @@ function exactly(value: number): Measure {
 }
 
 function seedOf({ seed = 0 }: MeasureOptions): bigint {
-  if (typeof seed !== "bigint" && !Number.isInteger(seed))
-    throw new UsageError("the seed must be a whole number");
+  if (typeof seed !== "bigint" && !Number.isInteger(seed)) throw new UsageError("the seed must be a whole number");
   return BigInt(seed);
 }
 
@@ -168,8 +167,7 @@ export class Analysis {
   }
 
   private gapsOf({ gap, gapSquared }: Sums): Pick<Curved, "gap" | "gapSquared"> {
-    if (!this.firstKey.isOnlyKey || this.firstKey.reading === READ_NOTHING)
-      return { gap: null, gapSquared: null };
+    if (!this.firstKey.isOnlyKey || this.firstKey.reading === READ_NOTHING) return { gap: null, gapSquared: null };
     return { gap: exactly(gap / this.gapScale), gapSquared: exactly(gapSquared / this.gapScale ** 2) };
   }
 }

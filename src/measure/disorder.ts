@@ -73,11 +73,7 @@ function measureArray(array: NumberArray, options: MeasureOptions): Stats {
 /** The measures of `xisort stats --json`: at once for a typed array, as a promise for files. */
 export function disorder(array: NumberArray, options?: MeasureOptions): Stats;
 export function disorder(options: DisorderOptions): Promise<Stats>;
-export function disorder(
-  subject: NumberArray | DisorderOptions,
-  options: MeasureOptions = {},
-): Stats | Promise<Stats> {
-  if (ArrayBuffer.isView(subject) || Array.isArray(subject))
-    return measureArray(subject as NumberArray, options);
+export function disorder(subject: NumberArray | DisorderOptions, options: MeasureOptions = {}): Stats | Promise<Stats> {
+  if (ArrayBuffer.isView(subject) || Array.isArray(subject)) return measureArray(subject as NumberArray, options);
   return measureFiles(subject).then(({ stats }) => stats);
 }

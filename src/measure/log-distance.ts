@@ -8,9 +8,7 @@ const DEVIATIONS = 1.96;
 export function estimateLogDistance(bench: Workbench, sums: Sums, count: number): Measure {
   const inversions = Number(sums.inversions);
   if (inversions === 0) return { value: 0, exact: true };
-  const weights = new Float64Array(bench.bytes.buffer, SPARE, bench.exports.sampledDistances(SPARE)).map(
-    Math.log1p,
-  );
+  const weights = new Float64Array(bench.bytes.buffer, SPARE, bench.exports.sampledDistances(SPARE)).map(Math.log1p);
   const mean = weights.reduce((sum, weight) => sum + weight, 0) / weights.length;
   // One imagined sample of the greatest weight stands for rare, far inversions that the sample may have missed.
   const squares = weights.reduce((sum, weight) => sum + (weight - mean) ** 2, (Math.log(count) - mean) ** 2);

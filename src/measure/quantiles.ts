@@ -29,7 +29,10 @@ export function showInstant(seconds: number, nanoseconds: number): string {
   return new Date(seconds * 1000).toISOString().replace(/\.\d+/, fraction);
 }
 
-/** An integer that a float cannot hold becomes a decimal string. `ranks` is a view of the lane that holds the records. */
+/**
+ * An integer that a float cannot hold becomes a decimal string. `ranks` is a view of the lane that holds
+ * the records.
+ */
 function valueAt(ranks: Buffer, at: number, firstKey: FirstKey): number | string {
   const high = ranks.readDoubleLE(at + RANK_HIGH_AT);
   const low = ranks.readInt32LE(at + RANK_LOW_AT);
@@ -41,10 +44,7 @@ function valueAt(ranks: Buffer, at: number, firstKey: FirstKey): number | string
       : high;
   }
   const record = Buffer.from(ranks.buffer, ranks.readUInt32LE(at + RANK_RECORD_AT));
-  return showFirstKey(
-    record.subarray(RECORD_HEADER_BYTES, RECORD_HEADER_BYTES + record.readUInt32LE()),
-    firstKey,
-  );
+  return showFirstKey(record.subarray(RECORD_HEADER_BYTES, RECORD_HEADER_BYTES + record.readUInt32LE()), firstKey);
 }
 
 /** Picks the quantiles out of the ranks as they go by. */

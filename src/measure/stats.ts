@@ -34,10 +34,7 @@ export interface Census {
 }
 
 /** Values that occur, by nearest rank, of the first key without its NaNs and missing values. */
-export type Quantiles = Record<
-  "min" | "p01" | "p05" | "p25" | "p50" | "p75" | "p95" | "p99" | "max",
-  number | string
->;
+export type Quantiles = Record<"min" | "p01" | "p05" | "p25" | "p50" | "p75" | "p95" | "p99" | "max", number | string>;
 
 /** The finite values of the first key, in bins of equal width. */
 export interface Histogram {

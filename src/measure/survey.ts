@@ -32,10 +32,7 @@ const NAMES = Object.keys(COUNTERS) as (keyof Census)[];
 
 /** What is learnt while the input goes by in its own order. */
 export class Survey {
-  readonly census: Census = Object.fromEntries(NAMES.map((name) => [name, 0])) as Record<
-    keyof Census,
-    number
-  >;
+  readonly census: Census = Object.fromEntries(NAMES.map((name) => [name, 0])) as Record<keyof Census, number>;
   /** Of the finite values. */
   least: number = Number.POSITIVE_INFINITY;
   greatest: number = Number.NEGATIVE_INFINITY;

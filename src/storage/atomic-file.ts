@@ -41,12 +41,7 @@ export class AtomicFile implements Target {
   private flushing: Promise<void> | undefined;
 
   /** With `adoptedPath`, that file is the partial one, and outlives a failure. */
-  constructor(
-    { path, name, replaced }: FileTarget,
-    shouldFlush: boolean,
-    scope: Scope,
-    adoptedPath?: string,
-  ) {
+  constructor({ path, name, replaced }: FileTarget, shouldFlush: boolean, scope: Scope, adoptedPath?: string) {
     // The rename would succeed, but whoever made the file read-only meant to keep it.
     if (replaced) requireAccess(path, `write ${name}`, flags.W_OK);
     this.path = path;
@@ -80,9 +75,7 @@ export class AtomicFile implements Target {
       optionally(() => this.file.setOwner(-1, Number(gid)));
       optionally(() => this.file.setOwner(Number(uid), -1));
     }
-    this.file.setMode(
-      this.replaced ? Number(this.replaced.mode) & MODE_BITS : DEFAULT_MODE & ~process.umask(),
-    );
+    this.file.setMode(this.replaced ? Number(this.replaced.mode) & MODE_BITS : DEFAULT_MODE & ~process.umask());
     await this.flushing;
     if (this.shouldFlush) await this.flush();
     await this.file.close();

@@ -132,8 +132,9 @@ export class File implements Descriptor {
   }
 
   async write(bytes: Uint8Array, position: number | null, scribe?: Scribe): Promise<void> {
-    if (scribe && position !== null)
+    if (scribe && position !== null) {
       return this.track("write", () => scribe({ fd: this.fd, name: this.name }, bytes, position));
+    }
     for (let offset = 0; offset < bytes.length; ) {
       const length = Math.min(bytes.length - offset, MAX_TRANSFER_BYTES);
       const at = position === null ? null : position + offset;
@@ -170,8 +171,7 @@ export class File implements Descriptor {
   }
 
   private track<Result>(verb: string, operation: () => Promise<Result>): Promise<Result> {
-    if (this.closing)
-      return Promise.reject(new EnvironmentError(`cannot ${verb} ${this.name}: it is closed`));
+    if (this.closing) return Promise.reject(new EnvironmentError(`cannot ${verb} ${this.name}: it is closed`));
     const result = operation().finally(() => this.inFlight.delete(result));
     this.inFlight.add(result);
     return result;
@@ -179,20 +179,13 @@ export class File implements Descriptor {
 
   private perform(verb: string, operation: (done: Callback) => void): Promise<number> {
     return new Promise((resolve, reject) =>
-      operation((error, result) =>
-        error ? reject(failure(`${verb} ${this.name}`, error)) : resolve(result ?? 0),
-      ),
+      operation((error, result) => (error ? reject(failure(`${verb} ${this.name}`, error)) : resolve(result ?? 0))),
     );
   }
 }
 
 /** For a descriptor that a stream will own. Otherwise see `File.open`. */
-export function openDescriptor(
-  path: string,
-  name: string,
-  openFlags: number | string,
-  mode?: number,
-): number {
+export function openDescriptor(path: string, name: string, openFlags: number | string, mode?: number): number {
   return attempt(`open ${name}`, () => fs.openSync(path, openFlags, mode));
 }
 

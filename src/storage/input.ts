@@ -84,8 +84,7 @@ export class Input {
   private constructor(path: string, scope: Scope) {
     this.path = path === "-" ? undefined : path;
     this.name = this.path === undefined ? "standard input" : showPath(path);
-    this.stats =
-      this.path === undefined ? statOf({ fd: STDIN_FD, name: this.name }) : statPath(path, this.name);
+    this.stats = this.path === undefined ? statOf({ fd: STDIN_FD, name: this.name }) : statPath(path, this.name);
     if (this.stats.isDirectory()) throw new InputError(`${this.name} is a directory; name the files in it`);
     if (this.path !== undefined) requireAccess(path, `open ${this.name}`, flags.R_OK);
     this.isRecoded = hasGzipName(this.path);
@@ -104,9 +103,7 @@ export class Input {
 
   /** The size of a plain, named file. Only such a file can be read again, or from the middle. */
   get fileBytes(): number | undefined {
-    return this.path !== undefined && this.stats.isFile() && !this.isRecoded
-      ? Number(this.stats.size)
-      : undefined;
+    return this.path !== undefined && this.stats.isFile() && !this.isRecoded ? Number(this.stats.size) : undefined;
   }
 
   /** The content's size, for planning. Of a stream it is known once its end has been seen. */
@@ -129,8 +126,9 @@ export class Input {
     const into = target.subarray(0, this.limit - this.position);
     const reader = await this.open();
     let length = 0;
-    for (let read = 1; read > 0 && length < into.length; length += read)
+    for (let read = 1; read > 0 && length < into.length; length += read) {
       read = await reader.read(into.subarray(length));
+    }
     this.position += length;
     return length;
   }
@@ -179,9 +177,7 @@ export class Input {
     const isPipe = stats.isFIFO() || stats.isSocket();
     // A socket cannot be opened by name, and opening a FIFO would block until it has a writer.
     const isInherited = path === undefined || (isPipe && path === "/dev/stdin");
-    const fd = isInherited
-      ? STDIN_FD
-      : openDescriptor(path, name, flags.O_RDONLY | (isPipe ? flags.O_NONBLOCK : 0));
+    const fd = isInherited ? STDIN_FD : openDescriptor(path, name, flags.O_RDONLY | (isPipe ? flags.O_NONBLOCK : 0));
     const isTerminal = stats.isCharacterDevice() && (await import("node:tty")).isatty(fd);
     if (isPipe || isTerminal) return pipeReader(fd, name, isTerminal);
     return fileReader(new File(fd, name, !isInherited), !isInherited && stats.isFile());

@@ -44,12 +44,7 @@ export class Output {
 
   static async open(options: WriteOptions & { sha256?: boolean }, scope: Scope): Promise<Output> {
     const target = await openTarget(options.output, shouldFlush(options), scope);
-    return Output.over(
-      target,
-      hasGzipName(options.output),
-      scope,
-      options.sha256 ? createSha256() : undefined,
-    );
+    return Output.over(target, hasGzipName(options.output), scope, options.sha256 ? createSha256() : undefined);
   }
 
   static async over(target: Target, compresses: boolean, scope: Scope, hash?: Hash): Promise<Output> {
@@ -70,9 +65,7 @@ export class Output {
 
   refuseTerminal(): void {
     if (!this.target.isTerminal) return;
-    throw new UsageError(
-      "binary data is not written to a terminal; use -o FILE, or pipe it to xisort convert",
-    );
+    throw new UsageError("binary data is not written to a terminal; use -o FILE, or pipe it to xisort convert");
   }
 
   recodeWith(recode: Recoder): void {

@@ -21,9 +21,7 @@ export function fileReader(file: File, isSeekable: boolean): ByteReader {
     const now = statOf(file);
     opened ??= now;
     if (now.isFile() && (now.size !== opened.size || now.mtimeNs !== opened.mtimeNs)) {
-      throw new EnvironmentError(
-        `${file.name} changed while it was being read; run again when its writer is done`,
-      );
+      throw new EnvironmentError(`${file.name} changed while it was being read; run again when its writer is done`);
     }
   };
   const skip = (bytes: number): void => {
@@ -115,11 +113,7 @@ export async function gunzipReader(source: ByteReader, name: string): Promise<By
   const pieces: AsyncIterator<Buffer> = gunzip[Symbol.asyncIterator]();
   const feed = async (): Promise<void> => {
     const buffer = Buffer.allocUnsafeSlow(4 * PIECE_BYTES);
-    for (
-      let read = await source.read(buffer);
-      read > 0 && !gunzip.destroyed;
-      read = await source.read(buffer)
-    ) {
+    for (let read = await source.read(buffer); read > 0 && !gunzip.destroyed; read = await source.read(buffer)) {
       await new Promise((written) => gunzip.write(buffer.subarray(0, read), written));
     }
     gunzip.end();

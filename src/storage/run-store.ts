@@ -113,14 +113,12 @@ export class RunStore {
       bytes <= this.residentBytesLeft
     ) {
       this.maxMemoryFileBytes = memoryFileRoom();
-      if (bytes <= this.maxMemoryFileBytes)
+      if (bytes <= this.maxMemoryFileBytes) {
         this.memoryFiles = optionally(() => this.openShelf(createMemoryFile, this.limits.maxFileBytes));
+      }
     }
     const { memoryFiles, maxMemoryFileBytes = 0 } = this;
-    return memoryFiles?.take(
-      bytes,
-      Math.min(this.residentBytesLeft, maxMemoryFileBytes - memoryFiles.peakBytes),
-    );
+    return memoryFiles?.take(bytes, Math.min(this.residentBytesLeft, maxMemoryFileBytes - memoryFiles.peakBytes));
   }
 
   /** Buffers grow by doubling, so that a few small runs leave the budget to the memory files. */

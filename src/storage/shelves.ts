@@ -108,8 +108,7 @@ export class FileShelf implements Shelf {
       this.runs.delete(volume as Stripes);
       this.allocator.giveBack(offset, offset + stripeBytes);
     }
-    if (this.allocator.top < top)
-      await Promise.all(this.files.map((file) => file.truncate(this.allocator.top)));
+    if (this.allocator.top < top) await Promise.all(this.files.map((file) => file.truncate(this.allocator.top)));
   }
 
   /** Empties the files that no run needs any more, given what is left of some of the runs. */

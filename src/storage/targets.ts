@@ -57,25 +57,18 @@ export interface FileTarget {
 
 /** Undefined if the output is written straight through: standard output, a FIFO, a device. */
 export function fileTargetOf(path: string | undefined): FileTarget | undefined {
-  if (path === undefined || isStandardOutput(path) || inheritedDescriptor(path) !== undefined)
-    return undefined;
+  if (path === undefined || isStandardOutput(path) || inheritedDescriptor(path) !== undefined) return undefined;
   if (path === "") throw new UsageError("the output's name is empty; name a file");
   const name = showPath(path);
   const replaced = statIfThere(path, name);
-  if (replaced?.isDirectory() || path.endsWith(sep))
-    throw new UsageError(`${name} is a directory; name a file`);
+  if (replaced?.isDirectory() || path.endsWith(sep)) throw new UsageError(`${name} is a directory; name a file`);
   return !replaced || replaced.isFile() ? { path: followLinks(path, name), name, replaced } : undefined;
 }
 
-export async function openTarget(
-  path: string | undefined,
-  shouldFlush: boolean,
-  scope: Scope,
-): Promise<Target> {
+export async function openTarget(path: string | undefined, shouldFlush: boolean, scope: Scope): Promise<Target> {
   const file = fileTargetOf(path);
   if (file) return new AtomicFile(file, shouldFlush, scope);
-  if (path === undefined || isStandardOutput(path))
-    return inheritedTarget(STDOUT_FD, "standard output", scope);
+  if (path === undefined || isStandardOutput(path)) return inheritedTarget(STDOUT_FD, "standard output", scope);
   const name = showPath(path);
   const inherited = inheritedDescriptor(path);
   if (inherited !== undefined) return inheritedTarget(inherited, name, scope);

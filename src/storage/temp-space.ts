@@ -11,8 +11,7 @@ const SPILL_STEM = "runs";
 
 function assertUsable(directory: string): boolean {
   const name = `the temp directory ${showPath(directory)}`;
-  if (!statPath(directory, name).isDirectory())
-    throw new UsageError(`${name} is no directory; name one with -T`);
+  if (!statPath(directory, name).isDirectory()) throw new UsageError(`${name} is no directory; name one with -T`);
   requireAccess(directory, `write to ${name}`, flags.W_OK | flags.X_OK);
   return true;
 }
@@ -72,10 +71,9 @@ export class TempSpace {
     const onDisk = usable.find((directory) => !isInMemory(directory));
     if (onDisk) return onDisk;
     const directory = usable[0] ?? SYSTEM_DIRECTORIES[0];
-    if (usable[0])
-      this.warn(
-        `${directory} is held in memory, so runs spilled there use memory beyond --mem; name a disk with -T`,
-      );
+    if (usable[0]) {
+      this.warn(`${directory} is held in memory, so runs spilled there use memory beyond --mem; name a disk with -T`);
+    }
     return directory;
   }
 }

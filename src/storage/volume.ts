@@ -1,7 +1,10 @@
 import { copyBytes } from "./bytes.js";
 import { type Descriptor, readAt, writeAt } from "./disk.js";
 
-/** One run laid across several files: its first `stripeBytes` in the first, the next in the second, each from `offset` on. */
+/**
+ * One run laid across several files: its first `stripeBytes` in the first, the next in the second, each
+ * from `offset` on.
+ */
 export interface Stripes {
   files: Descriptor[];
   offset: number;
@@ -43,8 +46,9 @@ export function piecesOf(
 
 /** Returns the bytes read, which are fewer than asked only if the volume was cut short. */
 export function readVolume(volume: Volume, into: Uint8Array, position: number): number {
-  if (!(volume instanceof SharedArrayBuffer))
+  if (!(volume instanceof SharedArrayBuffer)) {
     return piecesOf(volume, into, position).reduce((sum, piece) => sum + readAt(...piece), 0);
+  }
   copyBytes(into, new Uint8Array(volume, position, into.length));
   return into.length;
 }

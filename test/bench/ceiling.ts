@@ -14,8 +14,7 @@ export function measureCeiling(bench) {
   const longRows = () =>
     text("long-rows", 600 * MEBIBYTE, (random, _, length) => `${random.bytes(length / 2).toString("hex")}\n`);
   const table = () => bench.generated("trades", 1e7);
-  const compressed = () =>
-    bench.input("trades.gz", (path) => run(["sh", "-c", 'gzip -1 <"$0" >"$1"', table(), path]));
+  const compressed = () => bench.input("trades.gz", (path) => run(["sh", "-c", 'gzip -1 <"$0" >"$1"', table(), path]));
   const sorting = (order) => (input, resources) => bench.sorting(input, order, [...resources, "--no-fsync"]);
   const piped = (input, resources) => ({
     command: [
@@ -31,13 +30,7 @@ export function measureCeiling(bench) {
     (input, resources) => ({ command: xisort(...args, input, "-T", bench.path("temp"), ...resources) });
 
   const cases = [
-    [
-      "4 GB of float64",
-      () => bench.generated("normal", 5e8),
-      sorting([]),
-      [128, 256, 1024],
-      [[], ["-j", 16]],
-    ],
+    ["4 GB of float64", () => bench.generated("normal", 5e8), sorting([]), [128, 256, 1024], [[], ["-j", 16]]],
     ["the same, pipe to pipe", () => bench.generated("normal", 5e8), piped, [128], [[]]],
     ["10M CSV rows", table, sorting(["-k", "symbol", "-k", "price"]), [128, 256], [[], ["-j", 16]]],
     ["the same, from gzip", compressed, sorting(["-k", "price"]), [128], [[]]],
@@ -63,10 +56,7 @@ export function measureCeiling(bench) {
   return cases.flatMap(([work, inputOf, contestantOf, ceilings, variants]) =>
     ceilings.flatMap((ceiling) =>
       variants.map((options) => {
-        const { peakBytes, seconds } = bench.once(
-          contestantOf(inputOf(), ["--mem", `${ceiling}M`, ...options]),
-          true,
-        );
+        const { peakBytes, seconds } = bench.once(contestantOf(inputOf(), ["--mem", `${ceiling}M`, ...options]), true);
         const isMissed = !(peakBytes <= ceiling * MEBIBYTE);
         printRow(
           work,

@@ -19,8 +19,9 @@ const env = {
 
 export function run([program, ...args], options = {}) {
   const outcome = spawnSync(program, args, { env, encoding: "utf8", ...options });
-  if (outcome.status !== 0)
+  if (outcome.status !== 0) {
     throw new Error(`${[program, ...args].join(" ")} failed: ${outcome.error ?? outcome.stderr}`);
+  }
   return outcome.stdout;
 }
 

@@ -14,16 +14,16 @@ export const DISTRIBUTIONS = {
     random.below(10) * 1e6 + random.below(10) + random.below(10) * 1e-5 + random.uniform() * 1e-8,
   sorted: (_, index) => index,
   reversed: (_, index) => -index,
-  "nearly sorted": (random, index, count) =>
-    random.below(100) ? index + 50 * random.uniform() : random.below(count),
+  "nearly sorted": (random, index, count) => (random.below(100) ? index + 50 * random.uniform() : random.below(count)),
 };
 
 /** `pieceOf(random, first, length)` gives the bytes of each piece. */
 export function writePieces(path, count, pieceOf) {
   const random = seeded(1);
   const fd = openSync(path, "w");
-  for (let first = 0; first < count; first += PIECE)
+  for (let first = 0; first < count; first += PIECE) {
     writeSync(fd, pieceOf(random, first, Math.min(PIECE, count - first)));
+  }
   closeSync(fd);
 }
 

@@ -11,9 +11,7 @@ import { GROUPS, measureSpeed } from "./speed.js";
 
 program
   .name("npm run bench --")
-  .description(
-    "Times xisort and its peers in turn, and exits with 1 if a target is missed. Needs about 15 GB of disk.",
-  )
+  .description("Times xisort and its peers in turn, and exits with 1 if a target is missed. Needs about 15 GB of disk.")
   .addArgument(
     new Argument("[groups...]", "default: all but ceiling and paper").choices([
       ...Object.keys(GROUPS),
@@ -34,9 +32,7 @@ const directory = mkdtempSync(join(resolve(options.dir), "xisort-bench-"));
 process.on("SIGINT", () => {});
 
 try {
-  const installed = Object.entries(versions()).flatMap(([name, version]) =>
-    version ? [`${name} ${version}`] : [],
-  );
+  const installed = Object.entries(versions()).flatMap(([name, version]) => (version ? [`${name} ${version}`] : []));
   console.log(
     `${cpus()[0]?.model}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB; ${installed.join(", ")}`,
   );
@@ -47,11 +43,9 @@ try {
     ...(groups.includes("ceiling") ? measureCeiling(bench) : []),
     ...(groups.includes("paper") ? reproducePaper(bench, options.externalGb) : []),
   ];
-  if (options.chart)
-    writeFileSync(
-      options.chart,
-      drawChart(results.filter(({ isCharted, peer }) => isCharted && !peer.missing)),
-    );
+  if (options.chart) {
+    writeFileSync(options.chart, drawChart(results.filter(({ isCharted, peer }) => isCharted && !peer.missing)));
+  }
   process.exitCode = results.some(({ isMissed }) => isMissed) ? 1 : 0;
 } finally {
   rmSync(directory, { recursive: true, force: true });

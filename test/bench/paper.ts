@@ -103,9 +103,7 @@ function checkReproducibility(bench) {
     return createHash("sha256").update(readFileSync(bench.output)).digest("hex");
   };
   const sortedHalves = [words.slice(0, 4_000_000), words.slice(4_000_000)].map((half, index) =>
-    bench.input(`sorted-half-${index}`, (path) =>
-      run(xisort("sort", write(`half-${index}`, half), "-o", path)),
-    ),
+    bench.input(`sorted-half-${index}`, (path) => run(xisort("sort", write(`half-${index}`, half), "-o", path))),
   );
   const random = seeded(2);
   for (let last = words.length - 1; last > 0; last--) {

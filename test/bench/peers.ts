@@ -78,25 +78,12 @@ export function duckdb(bench, input, orderBy) {
 }
 
 export function gnuSort(bench, input, key) {
-  const command = [
-    "sort",
-    "-s",
-    "-t,",
-    key,
-    "-S",
-    "256M",
-    "-T",
-    bench.path("temp"),
-    "-o",
-    bench.output,
-    input,
-  ];
+  const command = ["sort", "-s", "-t,", key, "-S", "256M", "-T", bench.path("temp"), "-o", bench.output, input];
   return { name: `GNU sort ${key}`, command, ...unless(versions()["GNU sort"], "apt-get install coreutils") };
 }
 
 export function twoCopies(bench, input) {
-  const script =
-    'dd if="$0" of="$1" bs=8M conv=fsync status=none && dd if="$1" of="$1"2 bs=8M conv=fsync status=none';
+  const script = 'dd if="$0" of="$1" bs=8M conv=fsync status=none && dd if="$1" of="$1"2 bs=8M conv=fsync status=none';
   return { name: "two flushed copies", command: ["sh", "-c", script, input, bench.output] };
 }
 

@@ -5,7 +5,10 @@ import * as peers from "./peers.js";
 const UNFLUSHED = ["--no-fsync"];
 const LIMITED = ["--mem", "256M"];
 
-/** Each group races its contestants, and returns comparisons: `required` is the least ratio of the peer's time to xisort's. */
+/**
+ * Each group races its contestants, and returns comparisons: `required` is the least ratio of the peer's
+ * time to xisort's.
+ */
 export const GROUPS = {
   memory(bench) {
     const input = bench.generated("normal", 1e8);

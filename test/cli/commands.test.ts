@@ -121,9 +121,9 @@ test("progress tells phase, bytes, rate and time left", async () => {
   expect(showProgress({ phase: "sorting", bytes: 2 ** 30, totalBytes: 2 ** 32 }, 2)).toBe(
     "sorting [######------------------] 25% 1G of 4G, 512M/s, 6s left",
   );
-  expect(
-    (await xisort(["gen", "normal", "--count", "3e6", "-o", "/dev/null", "--progress"])).stderr,
-  ).toContain("generating [");
+  expect((await xisort(["gen", "normal", "--count", "3e6", "-o", "/dev/null", "--progress"])).stderr).toContain(
+    "generating [",
+  );
 });
 
 test("check exits with 1 and says where", async () => {
@@ -158,15 +158,10 @@ describe("convert", () => {
   test.each(["f64", "f32", "i64", "u64be", "i32", "u32"])(
     "random bits return from lines and from .npy as %s",
     async (type) => {
-      const input = Buffer.concat([
-        seeded(1).bytes(400_000),
-        bytesOf(patternOf("specials and NaN payloads", 3000)),
-      ]);
+      const input = Buffer.concat([seeded(1).bytes(400_000), bytesOf(patternOf("specials and NaN payloads", 3000))]);
       for (const to of ["lines", "npy"]) {
         expect(
-          sha256(
-            await convert(await convert(input, "--type", type, "--to", to), "--type", type, "--to", "binary"),
-          ),
+          sha256(await convert(await convert(input, "--type", type, "--to", to), "--type", type, "--to", "binary")),
         ).toBe(sha256(input));
       }
     },
@@ -191,9 +186,7 @@ describe("convert", () => {
     expect(await convert(table, "-k", "quantity:int", "--to", "binary")).toEqual(
       bytesOf(BigInt64Array.from([3, 12, 1, 1500, 7, 2, 40, 9], BigInt)),
     );
-    expect(String(await convert(table, "-k", "placed")).split("\n")[0]).toBe(
-      `${Date.parse("2026-03-14")}000000`,
-    );
+    expect(String(await convert(table, "-k", "placed")).split("\n")[0]).toBe(`${Date.parse("2026-03-14")}000000`);
     expect(String(await convert("a,b\n1,x\nNA,y\n", "-k", "a", "--missing", "nan"))).toBe("1\nnan\n");
   });
 

@@ -57,9 +57,7 @@ test.each([
 ])("gen %s and its sort", async (kind, flags, generated, sorted) => {
   const { bytes } = await xisort(["gen", kind, "--count", "2e5", "--seed", 42]);
   expect(sha256(bytes)).toBe(generated);
-  expect(
-    sha256((await xisort(["sort", ...flags, "--run-size", "1M", "-j", 2], { input: bytes })).bytes),
-  ).toBe(sorted);
+  expect(sha256((await xisort(["sort", ...flags, "--run-size", "1M", "-j", 2], { input: bytes })).bytes)).toBe(sorted);
 });
 
 test("a tenth of the messages tie with an earlier one, and each has its sequence number", async () => {

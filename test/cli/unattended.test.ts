@@ -46,17 +46,14 @@ describe("signals", () => {
     files.expectLeft("old");
   });
 
-  test.each([["sort"], ["convert", "--to", "binary"]])(
-    "%s stops while it waits for input",
-    async (...command) => {
-      const files = job();
-      const running = start([...command, "-o", "out.bin"], files.options());
-      await until(() => files.list().length > 3);
-      running.child.kill("SIGINT");
-      expect((await running.done).code).toBe(130);
-      files.expectLeft("old");
-    },
-  );
+  test.each([["sort"], ["convert", "--to", "binary"]])("%s stops while it waits for input", async (...command) => {
+    const files = job();
+    const running = start([...command, "-o", "out.bin"], files.options());
+    await until(() => files.list().length > 3);
+    running.child.kill("SIGINT");
+    expect((await running.done).code).toBe(130);
+    files.expectLeft("old");
+  });
 
   test("sort stops while it waits for a reader", async () => {
     const running = start(["sort", "in.bin", "-v"], job().options());
@@ -132,10 +129,7 @@ describe("failures exit with 3 and one line", () => {
 
 test("when shared memory fills up, runs go elsewhere", async () => {
   const files = job();
-  const { code } = await xisort(
-    ["sort", "in.bin", "-o", "out.bin", "-T", "temp"],
-    files.options({ fullMemory: true }),
-  );
+  const { code } = await xisort(["sort", "in.bin", "-o", "out.bin", "-T", "temp"], files.options({ fullMemory: true }));
   expect(code).toBe(0);
   files.expectLeft(SORTED);
 });
@@ -209,10 +203,7 @@ describe("the output", () => {
     symlinkSync("../in.bin", files.path("temp/link"));
     expect((await xisort(["sort", "in.bin", "-o", "temp/link"], files.options())).code).toBe(0);
     expect(lstatSync(files.path("temp/link")).isSymbolicLink()).toBe(true);
-    expect([sha256(files.read("in.bin")), statSync(files.path("in.bin")).mode & 0o777]).toEqual([
-      SORTED,
-      0o640,
-    ]);
+    expect([sha256(files.read("in.bin")), statSync(files.path("in.bin")).mode & 0o777]).toEqual([SORTED, 0o640]);
   });
 
   test("follows the umask when it is new", async () => {
@@ -221,13 +212,10 @@ describe("the output", () => {
     expect(statSync(files.path("new.bin")).mode & 0o777).toBe(0o640);
   });
 
-  test.each(["missing/out.bin", "temp", "in.bin/out.bin"])(
-    "%s fails before any input is read",
-    async (output) => {
-      const { code, stderr } = await start(["sort", "-o", output], job().options()).done;
-      expect([code, stderr]).toEqual([2, expect.stringMatching(ONE_LINE)]);
-    },
-  );
+  test.each(["missing/out.bin", "temp", "in.bin/out.bin"])("%s fails before any input is read", async (output) => {
+    const { code, stderr } = await start(["sort", "-o", output], job().options()).done;
+    expect([code, stderr]).toEqual([2, expect.stringMatching(ONE_LINE)]);
+  });
 
   test("is untouched when a later input is cut short", async () => {
     const files = job();

@@ -100,9 +100,7 @@ test("tasks give the bytes of a plain sort, for every format and ordering", asyn
         output: files.path(output),
       };
       await files.sort(contents, resumable);
-      expect(sha256(output === "out" ? files.read(output) : gunzipSync(files.read(output)))).toBe(
-        sha256(expected),
-      );
+      expect(sha256(output === "out" ? files.read(output) : gunzipSync(files.read(output)))).toBe(sha256(expected));
       expect(existsSync(resumable.workDir)).toBe(false);
     },
   );
@@ -125,9 +123,7 @@ test.each([
 test("after SIGKILL at any point the same command finishes, and runs no finished task again", async () => {
   const random = seeded(1);
   const whole = job();
-  const operations = Number(
-    (await xisort(whole.args, { cwd: whole.root, env: withFaults({ count: true }) })).stderr,
-  );
+  const operations = Number((await xisort(whole.args, { cwd: whole.root, env: withFaults({ count: true }) })).stderr);
   let resumed = 0;
   for (let round = 0; round < 14; round++) {
     const files = job();
@@ -178,11 +174,7 @@ describe("refusals keep the finished work", () => {
     ["a rewritten input", (files) => flipByte(files.path("in.bin"), 0), /content/],
     ["another input", (files) => ({ inputs: [files.write("other.bin", words)] }), /begun with the input/],
     ["another order", () => ({ reverse: true }), /--reverse was "false" and is now "true"/],
-    [
-      "an unknown version",
-      (files) => void editManifest(files, '"version": 1', '"version": 99'),
-      /format version 99/,
-    ],
+    ["an unknown version", (files) => void editManifest(files, '"version": 1', '"version": 99'), /format version 99/],
     ["a damaged manifest", (files) => void editManifest(files, '"ranges": 3', '"ranges": 4'), /damaged/],
   ])("%s", async (_, change, message) => {
     const files = job();

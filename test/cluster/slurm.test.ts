@@ -38,19 +38,14 @@ async function job(kind, tasks) {
     args: [...local, "-o", "out", "--work-dir", "work $(id)", "--slurm", "--tasks", tasks, "--mem", "200M"],
     expectSorted({ code, stderr }) {
       expect([code, stderr]).toEqual([0, ""]);
-      expect([sha256(readFileSync(join(cwd, "out"))), existsSync(join(cwd, "work $(id)"))]).toEqual([
-        expected,
-        false,
-      ]);
+      expect([sha256(readFileSync(join(cwd, "out"))), existsSync(join(cwd, "work $(id)"))]).toEqual([expected, false]);
     },
   };
 }
 
 test.each(Object.keys(KINDS))("%s gives the local sort's bytes at 1, 2 and 5 tasks", async (kind) => {
   const sorts = await Promise.all([1, 2, 5].map((tasks) => job(kind, tasks)));
-  await Promise.all(
-    sorts.map(async ({ args, cwd, expectSorted }) => expectSorted(await xisort(args, { cwd }))),
-  );
+  await Promise.all(sorts.map(async ({ args, cwd, expectSorted }) => expectSorted(await xisort(args, { cwd }))));
 });
 
 test.each(Object.keys(KINDS))("%s too, after a task is killed midway", async (kind) => {
@@ -83,9 +78,7 @@ test("a task that keeps failing is reported with its log, and leaves no job behi
   });
   expect([code, stderr]).toEqual([
     3,
-    expect.stringMatching(
-      /^xisort: task sort-0 failed 3 times; its log .*sort-job-0.log ends with .*injected crash/,
-    ),
+    expect.stringMatching(/^xisort: task sort-0 failed 3 times; its log .*sort-job-0.log ends with .*injected crash/),
   ]);
   expect(existsSync(join(cwd, "out"))).toBe(false);
 });

@@ -2,14 +2,7 @@ import { expect, test } from "vitest";
 import { argsort, sort, totalOrder, UsageError } from "../../src/index.js";
 import { bytesOf, sha256 } from "../support/files.js";
 import { seeded } from "../support/random.js";
-import {
-  compare,
-  compareFloats,
-  PATTERNS,
-  patternOf,
-  referenceOrder,
-  referenceSort,
-} from "../support/values.js";
+import { compare, compareFloats, PATTERNS, patternOf, referenceOrder, referenceSort } from "../support/values.js";
 
 test.each(Object.keys(PATTERNS))("sort and argsort keep every bit of %s", (pattern) => {
   const words = patternOf(pattern, 40_001);
@@ -21,20 +14,14 @@ test.each(Object.keys(PATTERNS))("sort and argsort keep every bit of %s", (patte
   expect(sha256(floats)).toBe(sha256(referenceSort(words)));
 });
 
-test.each([
-  BigInt64Array,
-  BigUint64Array,
-  Int32Array,
-  Uint32Array,
-  Int16Array,
-  Uint16Array,
-  Int8Array,
-  Uint8Array,
-])("%o", (Type) => {
-  const array = new Type(new Uint8Array(seeded(1).bytes(8000)).buffer);
-  expect([...argsort(array)]).toEqual(referenceOrder([...array], compare));
-  expect(sort(array.slice())).toEqual(array.toSorted());
-});
+test.each([BigInt64Array, BigUint64Array, Int32Array, Uint32Array, Int16Array, Uint16Array, Int8Array, Uint8Array])(
+  "%o",
+  (Type) => {
+    const array = new Type(new Uint8Array(seeded(1).bytes(8000)).buffer);
+    expect([...argsort(array)]).toEqual(referenceOrder([...array], compare));
+    expect(sort(array.slice())).toEqual(array.toSorted());
+  },
+);
 
 test("a view is sorted, and nothing around it", () => {
   const floats = Float32Array.of(9, 0, -0, -Infinity, 1);

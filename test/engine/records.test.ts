@@ -16,8 +16,7 @@ function compareField(left, right, { offset, type, descending }, { reverse, nans
     const bytes = Buffer.from(record.subarray(offset, offset + sizeOf(type)));
     return BigInt(`0x${(/be$|^bytes/.test(type) ? bytes : bytes.reverse()).toString("hex")}`);
   });
-  if (type[0] === "f")
-    return compareFloats(leftBits, rightBits, { descending: isDescending, nans }, BigInt(width));
+  if (type[0] === "f") return compareFloats(leftBits, rightBits, { descending: isDescending, nans }, BigInt(width));
   const signed = (bits) => (type[0] === "i" ? BigInt.asIntN(width, bits) : bits);
   return (isDescending ? -1 : 1) * compare(signed(leftBits), signed(rightBits));
 }
@@ -26,9 +25,7 @@ function compareField(left, right, { offset, type, descending }, { reverse, nans
 function recordsOf(count, size, seed) {
   const random = seeded(seed);
   const alphabet = random.pick([[0, 0xff], [0, 0, 0, 0x7f, 0x80, 0xf0, 0xff, 0xff], [...Array(256).keys()]]);
-  return Array.from({ length: count }, () =>
-    Buffer.from(Array.from({ length: size }, () => random.pick(alphabet))),
-  );
+  return Array.from({ length: count }, () => Buffer.from(Array.from({ length: size }, () => random.pick(alphabet))));
 }
 
 const field = fc.record({
@@ -85,9 +82,7 @@ test("records by several keys at any offset, through sort, merge and check", asy
         fields.reduce((outcome, each) => outcome || compareField(left, right, each, order), 0);
       const sortedOf = (some, unique) =>
         Buffer.concat(referenceOrder(some, compareRecords, unique).map((index) => some[index]));
-      const key = fields.map(
-        ({ offset, type, descending }) => `${offset}:${type}${descending ? ":desc" : ""}`,
-      );
+      const key = fields.map(({ offset, type, descending }) => `${offset}:${type}${descending ? ":desc" : ""}`);
       const options = { format: "binary", recordSize, key, ...order, ...limits };
       const halves = [records.slice(0, count >> 1), records.slice(count >> 1)];
       const expected = sha256(sortedOf(records, order.unique));

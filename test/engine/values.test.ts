@@ -87,8 +87,7 @@ test("check --against sees a changed, lost or doubled value, and nothing in a pe
   const words = patternOf("specials and NaN payloads", 5001);
   const against = [files.write("a.bin", words.slice(0, 77)), files.write("b.bin", words.slice(77))];
   const sorted = referenceSort(words);
-  const matches = async (bytes) =>
-    (await checkFile({ inputs: [files.write("c.bin", bytes)], against })).matches;
+  const matches = async (bytes) => (await checkFile({ inputs: [files.write("c.bin", bytes)], against })).matches;
   expect(await matches(sorted)).toBe(true);
   expect(await matches(sorted.subarray(8))).toBe(false);
   expect(await matches(Buffer.concat([sorted.subarray(0, -8), sorted.subarray(0, 8)]))).toBe(false);

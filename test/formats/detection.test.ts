@@ -25,12 +25,7 @@ test.each([
   ["a header as pandas writes it", ",a\n0,2\n1,1\n", { key: "2" }, ",a\n1,1\n0,2\n"],
   ["a header as NumPy writes it", "# x y\n1 5\n2 4\n", { key: "y" }, "# x y\n2 4\n1 5\n"],
   ["a header alone", "a,b", { key: "b" }, "a,b\n"],
-  [
-    "a header of years, on request",
-    "2025,2026\n2,4\n1,3\n",
-    { key: "2026", header: true },
-    "2025,2026\n1,3\n2,4\n",
-  ],
+  ["a header of years, on request", "2025,2026\n2,4\n1,3\n", { key: "2026", header: true }, "2025,2026\n1,3\n2,4\n"],
   ["text alone with --header", "z,y\nb,b\na,a\n", { key: "1", header: true }, "z,y\na,a\nb,b\n"],
   ["text alone with --no-header", "z,y\nb,b\n", { key: "1", header: false }, "b,b\nz,y\n"],
   ["--skip-lines", '9,"x\n8,y\n2,b\n1,a\n', { key: "1", skipLines: 2 }, '9,"x\n8,y\n1,a\n2,b\n'],
@@ -49,12 +44,7 @@ test.each([
   ["GNU reversed keys", "b,9\na,10\n", { key: "2,2gr" }, "a,10\nb,9\n"],
   ["blank and short rows", "a,n\nx,2\n\ny\nz,1\nw,#N/A\n", { key: "n:desc" }, "a,n\nx,2\nz,1\n\ny\nw,#N/A\n"],
   ["NA as text", "t,n\nb,1\nNA,2\n,3\n", { key: "t" }, "t,n\nNA,2\nb,1\n,3\n"],
-  [
-    "invalid cells as missing",
-    "n,t\nabc,x\n2,y\n1,z\n",
-    { key: "n", invalid: "missing" },
-    "n,t\n1,z\n2,y\nabc,x\n",
-  ],
+  ["invalid cells as missing", "n,t\nabc,x\n2,y\n1,z\n", { key: "n", invalid: "missing" }, "n,t\n1,z\n2,y\nabc,x\n"],
   [
     "integers above 2^53",
     "9007199254740993\n1.5\n9007199254740992\n",
@@ -71,12 +61,7 @@ test.each([
   ["a mark that another column tells", "a;b\n1,234;0,5\n2;1\n", { key: "a" }, "a;b\n1,234;0,5\n2;1\n"],
   ["thousands that another column tells", 'a,b\n"1,234",0.5\n2,1\n', { key: "a" }, 'a,b\n2,1\n"1,234",0.5\n'],
   ["--decimal-comma", "2\n1,234\n", { decimalComma: true }, "1,234\n2\n"],
-  [
-    "--no-decimal-comma",
-    "a\tb\n1,234\tx\n2\ty\n",
-    { key: "a", decimalComma: false },
-    "a\tb\n2\ty\n1,234\tx\n",
-  ],
+  ["--no-decimal-comma", "a\tb\n1,234\tx\n2\ty\n", { key: "a", decimalComma: false }, "a\tb\n2\ty\n1,234\tx\n"],
   ["--date-order", "01/02/2026\n02/01/2026\n", { dateOrder: "dmy" }, "02/01/2026\n01/02/2026\n"],
   ["last rows without line ends", ["n,t\r\n2,a", "n,t\n1,b"], { key: "n" }, "n,t\r\n1,b\n2,a\r\n"],
   ["an empty first input", ["", "n,t\n", "n,t\n10,a\n9,b\n"], { key: "n" }, "n,t\n9,b\n10,a\n"],
@@ -87,31 +72,16 @@ test.each([
 });
 
 test.each([
-  [
-    "1,234",
-    "a\tb\n1,234\tx\n5\ty\n",
-    { key: "a" },
-    /"1,234" is ambiguous.*line 2, column "a".*--decimal-comma/,
-  ],
+  ["1,234", "a\tb\n1,234\tx\n5\ty\n", { key: "a" }, /"1,234" is ambiguous.*line 2, column "a".*--decimal-comma/],
   ["1.234 between semicolons", "a;b\n1.234;x\n5;y\n", { key: "a" }, /"1.234" is ambiguous.*line 2/],
-  [
-    "1,234 after the sample",
-    `a\tb\n${filler("1\tx\n")}1,234\tx\n`,
-    { key: "a" },
-    /"1,234" is ambiguous.*line 1002/,
-  ],
+  ["1,234 after the sample", `a\tb\n${filler("1\tx\n")}1,234\tx\n`, { key: "a" }, /"1,234" is ambiguous.*line 1002/],
   [
     "01/02/2026",
     "d,n\n01/02/2026,1\n03/04/2026,2\n",
     { key: "d" },
     /"01\/02\/2026" is ambiguous.*line 2.*--date-order/,
   ],
-  [
-    "dates in both orders",
-    "13/01/2026\n14/01/2026\n01/13/2026\n",
-    {},
-    /"01\/13\/2026" is not a time.*line 3/,
-  ],
+  ["dates in both orders", "13/01/2026\n14/01/2026\n01/13/2026\n", {}, /"01\/13\/2026" is not a time.*line 3/],
   ["12 kg", "w,n\n12 kg,1\n5 kg,2\n", { key: "w" }, /"12 kg".*line 2.*-k w:text/],
   ["money", "w,n\n$12,1\n$5,2\n", { key: "w" }, /"\$12".*-k w:text/],
   ["dates without a year", "t,n\nMar 1 09:00:00,1\nFeb 2 09:00:00,2\n", { key: "t" }, /"Mar 1 09:00:00"/],
@@ -125,18 +95,8 @@ test.each([
   ],
   ["an integer beyond 64 bits", "1\n123456789012345678901234567890\n", {}, /too large even for :int.*line 2/],
   ["a fraction as :int", "1\n1.5\n", { key: "1:int" }, /"1.5" is not a 64-bit integer/],
-  [
-    "a missing key under --missing error",
-    "a,b\n1,x\n,y\n",
-    { key: "a", missing: "error" },
-    /missing.*line 3/,
-  ],
-  [
-    "an open quote",
-    `a,b\n1,x\n2,"y\n${filler("3,z\n", 3000)}`,
-    { key: "a", runSize: "4K" },
-    /never closes.*line 3;/,
-  ],
+  ["a missing key under --missing error", "a,b\n1,x\n,y\n", { key: "a", missing: "error" }, /missing.*line 3/],
+  ["an open quote", `a,b\n1,x\n2,"y\n${filler("3,z\n", 3000)}`, { key: "a", runSize: "4K" }, /never closes.*line 3;/],
   ["an open quote in the header", 'a,"b\n1,x\n', { key: "a", delimiter: "," }, /never closes.*line 1;/],
   ["stray quotes that would fuse rows", 'a,b\n1,"x\n2,"y\n3,z\n', { key: "a" }, /middle of a cell.*line 2;/],
   ["an unknown column", "id,price\n1,2\n", { key: "prcie" }, /"id", "price"; did you mean "price"/],
@@ -152,12 +112,7 @@ test.each([
   ["another GNU key", "a,1\nb,2\n", { key: "2n" }, /write -k 2:num/],
   ["a GNU range", "a,1\nb,2\n", { key: "1,2" }, /write -k 1:text -k 2:text/],
   ["another header", ["a,b\n1,2\n", "b,a\n1,2\n"], { key: "a" }, /does not begin with the header/],
-  [
-    "a later input without the header",
-    ["a,b\n1,2\n", "3,4\na,b\n"],
-    { key: "a" },
-    /does not begin with the header/,
-  ],
+  ["a later input without the header", ["a,b\n1,2\n", "3,4\na,b\n"], { key: "a" }, /does not begin with the header/],
   ["a later input with another delimiter", ["a,1\nb,2\n", "c;0\nd;3\n"], { key: "2" }, /another delimiter/],
   ["broken UTF-16", Buffer.from("\ufeffa\n\ud800\n", "utf16le"), {}, /broken UTF-16/],
   ["cut gzip", gzipSync(filler("1\n")).subarray(0, -4), { extension: "gz" }, /damaged gzip/],
@@ -189,8 +144,9 @@ test("raw floats are not taken for text, however few or regular", async () => {
   const arrays = Object.keys(PATTERNS).flatMap((pattern) =>
     [1, 2, 3, 8, 600].map((count) => patternOf(pattern, count)),
   );
-  for (const value of [0.1, 1 / 3, Math.PI, 3.26, 13.13, 0.052])
+  for (const value of [0.1, 1 / 3, Math.PI, 3.26, 13.13, 0.052]) {
     arrays.push(new BigUint64Array(new Float64Array(600).fill(value).buffer));
+  }
   for (const words of arrays) expect(await files.sort(bytesOf(words))).toEqual(referenceSort(words));
 });
 
@@ -207,8 +163,8 @@ test.each([
   ["in.csv", "1\n", "out.parquet"],
 ])("%s is not written under the name of another format (%#)", async (name, content, output) => {
   const files = scratch();
-  await expect(
-    sortFile({ inputs: [files.write(name, content)], output: files.path(output) }),
-  ).rejects.toThrow("xisort convert");
+  await expect(sortFile({ inputs: [files.write(name, content)], output: files.path(output) })).rejects.toThrow(
+    "xisort convert",
+  );
   expect(files.list()).toEqual([name]);
 });

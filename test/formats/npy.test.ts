@@ -23,22 +23,22 @@ const PLAIN = [
   "empty",
 ];
 
-test.each([
-  ...PLAIN.map((name) => [name, []]),
-  ["matrix", ["2", "1:desc"]],
-  ["structured", ["name", "at.x:desc"]],
-])("%s sorts to the bytes that NumPy saves", async (name, key) => {
-  const files = scratch();
-  expect(await files.sort(npy(name), { key })).toEqual(npy(`${name}.sorted`));
-  expect(
-    await checkFile({ inputs: [files.path("out")], against: [fixture(`npy/${name}.npy`)], key }),
-  ).toMatchObject({ ok: true });
-});
+test.each([...PLAIN.map((name) => [name, []]), ["matrix", ["2", "1:desc"]], ["structured", ["name", "at.x:desc"]]])(
+  "%s sorts to the bytes that NumPy saves",
+  async (name, key) => {
+    const files = scratch();
+    expect(await files.sort(npy(name), { key })).toEqual(npy(`${name}.sorted`));
+    expect(await checkFile({ inputs: [files.path("out")], against: [fixture(`npy/${name}.npy`)], key })).toMatchObject({
+      ok: true,
+    });
+  },
+);
 
 test("the shape is right after -u, --indices, several inputs and merge", async () => {
   const files = scratch();
-  for (const sha256 of [true, false])
+  for (const sha256 of [true, false]) {
     expect(await files.sort(npy("ties"), { unique: true, sha256 })).toEqual(npy("ties.unique"));
+  }
   expect(await files.sort(npy("ties"), { indices: true })).toEqual(npy("ties.indices"));
   expect(await files.sort([npy("ties"), npy("empty"), npy("version-2")])).toEqual(npy("ties.twice"));
   expect(await files.sort([npy("ties.sorted"), npy("ties.sorted")], {}, { order: mergeFiles })).toEqual(

@@ -16,8 +16,7 @@ const ROWS = [
 const ORDERS = { Größe: [1, 4, 0, 3, 2], amount: [1, 2, 4, 0, 3], day: [2, 3, 4, 1, 0] };
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
-const respell = (column, spell) => (cell, index, row) =>
-  index === column && row >= 0 ? spell(cell, row) : cell;
+const respell = (column, spell) => (cell, index, row) => (index === column && row >= 0 ? spell(cell, row) : cell);
 const amounts = (...cells) => respell(2, (_, row) => cells[row]);
 const days = (spell) => respell(3, (cell) => spell(...cell.split("-")));
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -64,12 +63,8 @@ const FORMS = {
   "12/31/2026 9:05 PM": { cell: days((year, month, day) => `${+month}/${+day}/${year} 9:05 PM`) },
 };
 
-function save(
-  { top = "", delimiter = ",", lineEnd = () => "\n", cell = (text) => text, encode = Buffer.from },
-  order,
-) {
-  const line = (cells, row) =>
-    cells.map((text, column) => cell(text, column, row)).join(delimiter) + lineEnd(row);
+function save({ top = "", delimiter = ",", lineEnd = () => "\n", cell = (text) => text, encode = Buffer.from }, order) {
+  const line = (cells, row) => cells.map((text, column) => cell(text, column, row)).join(delimiter) + lineEnd(row);
   return encode(top + line(HEADER, -1) + order.map((row) => line(ROWS[row], row)).join(""));
 }
 
@@ -99,9 +94,6 @@ test.each([
   ["shift_jis", ["あ", "一", "亜", "ｱ"]],
 ])("--encoding %s gives names and code point order", async (encoding, ascending) => {
   const [name] = ascending.slice(-1);
-  const table = (words) =>
-    iconv.encode(`${name},n\n${words.map((word) => `${word},1\n`).join("")}`, encoding);
-  expect(await scratch().sort(table(ascending.toReversed()), { key: name, encoding })).toEqual(
-    table(ascending),
-  );
+  const table = (words) => iconv.encode(`${name},n\n${words.map((word) => `${word},1\n`).join("")}`, encoding);
+  expect(await scratch().sort(table(ascending.toReversed()), { key: name, encoding })).toEqual(table(ascending));
 });

@@ -53,9 +53,7 @@ const COLUMNS = {
   },
   time: {
     write: (random) =>
-      new Date(random.below(9) * 1_800_000 + random.below(2))
-        .toISOString()
-        .replace("Z", random.pick(["Z", "+01:00"])),
+      new Date(random.below(9) * 1_800_000 + random.below(2)).toISOString().replace("Z", random.pick(["Z", "+01:00"])),
     read: Date.parse,
   },
   text: {
@@ -104,8 +102,9 @@ function referenceOf(rows, { delimiter }, sortKeys, { reverse, nans, missing, un
   );
   expect(values).toHaveLength(rows.length);
   const compareKey = (left, right, { name, descending }) => {
-    if (left === undefined || right === undefined)
+    if (left === undefined || right === undefined) {
       return (missing === "last" ? 1 : -1) * ((left === undefined) - (right === undefined));
+    }
     if (name === "num") return compareFloats(left, right, { descending: descending !== reverse, nans });
     return (descending !== reverse ? -1 : 1) * compare(left, right);
   };
@@ -147,9 +146,7 @@ test("rows move whole into the reference's order, and ties keep theirs", async (
         ok: true,
       });
       const shards = [rows.slice(0, count >> 1), rows.slice(count >> 1)].map((half) => sortedOf(half, false));
-      expect((await files.sort(shards, serial, { extension: "csv", order: mergeFiles })).toString()).toBe(
-        expected,
-      );
+      expect((await files.sort(shards, serial, { extension: "csv", order: mergeFiles })).toString()).toBe(expected);
       const indices = referenceOf(rows, dialect, sortKeys, options).map((index) => `${index}\n`);
       expect((await files.sort(file, { ...serial, indices: true }, { extension: "csv" })).toString()).toBe(
         indices.join(""),
@@ -186,7 +183,8 @@ test("rows of a megabyte sort under the least memory, and longer ones say what t
   const rows = [..."hcafbgde"].map((letter) => `${"x".repeat(1 << 20)}${letter}\n`);
   const sorted = await files.sort(rows.join(""), { mem: "128M", threads: 2 });
   expect(sorted.toString() === rows.toSorted().join("")).toBe(true);
-  await expect(files.sort(`a\nb\n${"x".repeat(30 << 20)}\n`, { mem: "128M" })).rejects.toThrow(
-    /line 3; raise --mem/,
-  );
+  const wide = (...cells) => `t,u,v,w\n${cells.map((cell) => `a,b,${cell},${rows[0]}`).join("")}`;
+  const byThree = await files.sort(wide("d", "c"), { mem: "128M", threads: 2, key: ["t", "u", "v"] });
+  expect(byThree.toString() === wide("c", "d")).toBe(true);
+  await expect(files.sort(`a\nb\n${"x".repeat(30 << 20)}\n`, { mem: "128M" })).rejects.toThrow(/line 3; raise --mem/);
 });

@@ -104,9 +104,7 @@ test("the .npy header parser", { timeout: TIMEOUT }, async () => {
     () => ({ format: "npy", key: name.startsWith("structured") ? "name" : "1" }),
   ]);
   const dataOf = (bytes) =>
-    Buffer.from(
-      bytes.subarray(bytes[6] === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8)),
-    ).sort();
+    Buffer.from(bytes.subarray(bytes[6] === 1 ? 10 + bytes.readUInt16LE(8) : 12 + bytes.readUInt32LE(8))).sort();
   await fuzz(cases, (input, output, label) => {
     expect(dataOf(output).equals(dataOf(input)), label).toBe(true);
   });

@@ -35,9 +35,7 @@ describe.each(Object.keys(PATTERNS))("%s", (pattern) => {
     const words = patternOf(pattern, PAST_EVERY_THRESHOLD);
     const expected = reference(words);
     for (const algorithm of ["auto", "merge"]) {
-      expect(sha256(await files.sort(bytesOf(words), { format: "binary", algorithm, threads: 2 }))).toBe(
-        expected,
-      );
+      expect(sha256(await files.sort(bytesOf(words), { format: "binary", algorithm, threads: 2 }))).toBe(expected);
     }
   });
 });

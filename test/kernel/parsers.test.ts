@@ -37,8 +37,7 @@ describe("numbers", () => {
   test("equal Number() on the spellings of random floats", () => {
     const random = seeded(1);
     expectLikeNumber(1_000_000, () => {
-      const value =
-        random.normal() * 10 ** (random.below(2) ? random.below(628) - 322 : random.below(30) - 15);
+      const value = random.normal() * 10 ** (random.below(2) ? random.below(628) - 322 : random.below(30) - 15);
       return random.pick([
         String,
         (number) => number.toPrecision(1 + random.below(25)),
@@ -139,12 +138,9 @@ describe("numbers", () => {
     expect(parse(cell)).toBe(text.CELL_INVALID);
   });
 
-  test.each(["", " ", "NA", "n/a", "NULL", "None", "\\N", "#N/A", "#DIV/0!", "#name?"])(
-    "%j is missing",
-    (cell) => {
-      expect(parse(cell)).toBe(text.CELL_MISSING);
-    },
-  );
+  test.each(["", " ", "NA", "n/a", "NULL", "None", "\\N", "#N/A", "#DIV/0!", "#name?"])("%j is missing", (cell) => {
+    expect(parse(cell)).toBe(text.CELL_MISSING);
+  });
 });
 
 describe("times", () => {
@@ -214,11 +210,7 @@ describe("times", () => {
 
   test("01/02/2026 needs an order", () => {
     expect(parse("01/02/2026")).toBe(text.CELL_AMBIGUOUS);
-    expect(instantOf(parserOf(text.KEY_TIME, text.DAY_FIRST)("01/02/2026"))[0]).toBe(
-      Date.parse("2026-02-01") / 1000,
-    );
-    expect(instantOf(parserOf(text.KEY_TIME, text.MONTH_FIRST)("01/02/2026"))[0]).toBe(
-      Date.parse("2026-01-02") / 1000,
-    );
+    expect(instantOf(parserOf(text.KEY_TIME, text.DAY_FIRST)("01/02/2026"))[0]).toBe(Date.parse("2026-02-01") / 1000);
+    expect(instantOf(parserOf(text.KEY_TIME, text.MONTH_FIRST)("01/02/2026"))[0]).toBe(Date.parse("2026-01-02") / 1000);
   });
 });

@@ -17,9 +17,7 @@ function reference(items, compareItems, gapOf) {
   const ranks = [];
   for (const [place, index] of order.entries()) {
     ranks[index] =
-      place > 0 && compareItems(items[order[place - 1]], items[index]) === 0
-        ? ranks[order[place - 1]]
-        : place;
+      place > 0 && compareItems(items[order[place - 1]], items[index]) === 0 ? ranks[order[place - 1]] : place;
   }
   const sums = { inversions: 0, distance: 0, distanceSquared: 0, logDistance: 0, gap: 0, gapSquared: 0 };
   for (let first = 0; first < items.length; first++) {
@@ -52,31 +50,20 @@ function floatReference(words, order = {}) {
     Number.isFinite(floats[left]) && Number.isFinite(floats[right])
       ? Math.abs(floats[left] - floats[right])
       : undefined;
-  return reference(
-    [...words.keys()],
-    (left, right) => compareFloats(words[left], words[right], order),
-    gapOf,
-  );
+  return reference([...words.keys()], (left, right) => compareFloats(words[left], words[right], order), gapOf);
 }
 
 function expectClose(found, expected, label, floor = 1e-290) {
-  if (found !== expected)
-    expect(Math.abs(found - expected), `${label}: ${found} for ${expected}`).toBeLessThan(
-      1e-9 * expected + floor,
-    );
+  if (found !== expected) {
+    expect(Math.abs(found - expected), `${label}: ${found} for ${expected}`).toBeLessThan(1e-9 * expected + floor);
+  }
 }
 
 function expectMeasures(stats, expected, count) {
   const { inversions, distinct, ascendingRuns } = expected;
   expect(stats).toMatchObject({ count, inversions: String(inversions), distinct, ascendingRuns });
-  expectClose(
-    stats.sortedness,
-    count < 2 ? 1 : 1 - inversions / ((count * (count - 1)) / 2),
-    "sortedness",
-    1e-15,
-  );
-  for (const name of ["tieEntropyBits", "permutationEntropyBits"])
-    expectClose(stats[name], expected[name], name, 1e-9);
+  expectClose(stats.sortedness, count < 2 ? 1 : 1 - inversions / ((count * (count - 1)) / 2), "sortedness", 1e-15);
+  for (const name of ["tieEntropyBits", "permutationEntropyBits"]) expectClose(stats[name], expected[name], name, 1e-9);
   for (const name of CURVED.filter((each) => stats.curved[each])) {
     expect(stats.curved[name].exact).toBe(true);
     expectClose(stats.curved[name].value, expected[name], name);
@@ -146,15 +133,10 @@ describe("against the quadratic reference", () => {
       threads: 1,
     });
     const direction = key.endsWith("desc") ? -1 : 1;
-    const compareValues = (left, right) =>
-      left && right ? direction * compare(left, right) : !left - !right;
+    const compareValues = (left, right) => (left && right ? direction * compare(left, right) : !left - !right);
     expectMeasures(
       stats,
-      reference(
-        values,
-        compareValues,
-        (left, right) => left && right && Math.abs(Number(left - right)) * unit,
-      ),
+      reference(values, compareValues, (left, right) => left && right && Math.abs(Number(left - right)) * unit),
       700,
     );
     expect(stats.census.missing).toBe(values.filter((value) => !value).length);
@@ -190,15 +172,14 @@ describe("against the quadratic reference", () => {
           words.slice(index << pass, (index + 1) << pass),
         );
         const expected = floatReference(
-          new BigUint64Array(
-            new Uint8Array(Buffer.concat(stretches.map((stretch) => referenceSort(stretch)))).buffer,
-          ),
+          new BigUint64Array(new Uint8Array(Buffer.concat(stretches.map((stretch) => referenceSort(stretch)))).buffer),
         );
         expect(inversions).toBe(String(expected.inversions));
         for (const name of CURVED) {
           expectClose(curved[name].value, expected[name], `${name} after pass ${pass}`);
-          if (pass > 0)
+          if (pass > 0) {
             expect(curved[name].value).toBeLessThanOrEqual(trace[pass - 1].curved[name].value * (1 + 1e-12));
+          }
         }
       }
       expect(trace.at(-1)).toMatchObject({ inversions: "0", sortedness: 1 });
@@ -243,8 +224,7 @@ describe("the estimate of the logarithm", () => {
     let sum = 0;
     for (let distance = 1; distance < reach; distance++) {
       let inversions = 0;
-      for (let first = 0; first + distance < COUNT; first++)
-        inversions += values[first] > values[first + distance];
+      for (let first = 0; first + distance < COUNT; first++) inversions += values[first] > values[first + distance];
       sum += inversions * Math.log(1 + distance);
     }
     return sum;
@@ -261,9 +241,7 @@ describe("the estimate of the logarithm", () => {
     const covered = estimates.filter(({ interval: [low, high] }) => low <= truth && truth <= high).length;
     expect(covered).toBeGreaterThanOrEqual(180);
     expect(covered).toBeLessThan(200);
-    expect(estimates.every(({ exact, interval: [low, high] }) => !exact && high - low < 0.03 * truth)).toBe(
-      true,
-    );
+    expect(estimates.every(({ exact, interval: [low, high] }) => !exact && high - low < 0.03 * truth)).toBe(true);
   });
 });
 
@@ -292,9 +270,7 @@ describe("the paper's algebra", () => {
         Float64Array.from({ length: 3 * count }, (_, index) => (index % 3 === 2 ? index : random.below(9))),
       );
       const by = (bytes, ...key) => files.sort(bytes, { recordSize: 24, key, ...limits, threads: 1 });
-      expect((await by(await by(records, "8:desc"), "0")).equals(await by(records, "0", "8:desc"))).toBe(
-        true,
-      );
+      expect((await by(await by(records, "8:desc"), "0")).equals(await by(records, "0", "8:desc"))).toBe(true);
     });
   });
 });

@@ -58,11 +58,12 @@ describe.each(Object.entries(JOBS))("%s", (name, { command, inputs, options, exp
         ...wanted,
         leakedDescriptors: 0,
       });
-      if (error)
+      if (error) {
         expect(error).toEqual({
           exitCode: 3,
           message: expect.stringMatching(/^cannot .*: (i\/o error|no space left on device); .+$/),
         });
+      }
     }
     const failures = outcomes.filter(({ error }) => error).length;
     if (mode === "short") expect(failures).toBe(0);

@@ -31,6 +31,5 @@ async function attempt(target, attemptMode) {
 
 await attempt(0, "EIO");
 const outcomes = [await attempt(0, "all short")];
-for (let target = 1; outcomes.at(-1).operations >= target - 1; target++)
-  outcomes.push(await attempt(target, mode));
+for (let target = 1; outcomes.at(-1).operations >= target - 1; target++) outcomes.push(await attempt(target, mode));
 console.log(JSON.stringify(outcomes));

@@ -42,9 +42,7 @@ function intercept(name, args) {
   if (plan.killWorker && !isMainThread && name === plan.killWorker) process.exit(7);
   const isMemoryFile = () => original.readlinkSync(`/proc/self/fd/${args[0]}`).startsWith("/dev/shm/");
   const code =
-    isHit && mode.startsWith("E")
-      ? mode
-      : plan.fullMemory && name === "writeSync" && isMemoryFile() && "ENOSPC";
+    isHit && mode.startsWith("E") ? mode : plan.fullMemory && name === "writeSync" && isMemoryFile() && "ENOSPC";
   return code ? Object.assign(new Error(`${code}: injected into ${name}`), { code }) : undefined;
 }
 
@@ -61,9 +59,7 @@ function perform(name, args) {
   if (error && name !== "close") return setImmediate(callback, error);
   if (plan.hang === name) return original.writeSync(2, `hanging in ${name}\n`) && setInterval(() => {}, 1000);
   const done = (failure, ...results) => callback(error ?? failure, ...results);
-  return plan.delay
-    ? setTimeout(() => original[name](...args, done), plan.delay)
-    : original[name](...args, done);
+  return plan.delay ? setTimeout(() => original[name](...args, done), plan.delay) : original[name](...args, done);
 }
 
 for (const name of new Set([...TRANSFERS, ...CALLS_BACK, ...OTHERS.map((each) => `${each}Sync`)])) {

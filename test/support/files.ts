@@ -32,9 +32,7 @@ export function scratch() {
     },
     /** Runs a library function on inputs given by content, and returns the output's. */
     async sort(contents, options = {}, { extension = "dat", order = sortFile } = {}) {
-      const inputs = [contents]
-        .flat()
-        .map((content, index) => this.write(`in${index}.${extension}`, content));
+      const inputs = [contents].flat().map((content, index) => this.write(`in${index}.${extension}`, content));
       await order({ inputs, output: path("out"), fsync: false, threads: 1, ...options });
       return this.read("out");
     },

@@ -2,8 +2,7 @@ import fc from "fast-check";
 import { bytesOf } from "./files.js";
 import { PATTERNS, patternOf } from "./values.js";
 
-export const check = (numRuns, ...property) =>
-  fc.assert(fc.asyncProperty(...property), { seed: 20260301, numRuns });
+export const check = (numRuns, ...property) => fc.assert(fc.asyncProperty(...property), { seed: 20260301, numRuns });
 
 export const oneOf = (...choices) => fc.constantFrom(...choices);
 
@@ -11,9 +10,7 @@ export const oneOf = (...choices) => fc.constantFrom(...choices);
 export const upTo = (max) => fc.noBias(fc.integer({ min: 0, max }));
 
 export const floatWords = (maxCount) =>
-  fc
-    .tuple(oneOf(...Object.keys(PATTERNS)), upTo(maxCount), fc.integer())
-    .map((choice) => patternOf(...choice));
+  fc.tuple(oneOf(...Object.keys(PATTERNS)), upTo(maxCount), fc.integer()).map((choice) => patternOf(...choice));
 
 export const floatBytes = (maxCount) => floatWords(maxCount).map(bytesOf);
 

@@ -15,7 +15,6 @@ export function seeded(seed) {
     pick: (items) => items[below(items.length)],
     normal: () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform()),
     bits: () => (BigInt(word()) << 32n) | BigInt(word()),
-    bytes: (length) =>
-      Buffer.from(Uint32Array.from({ length: Math.ceil(length / 4) }, word).buffer, 0, length),
+    bytes: (length) => Buffer.from(Uint32Array.from({ length: Math.ceil(length / 4) }, word).buffer, 0, length),
   };
 }

@@ -43,10 +43,7 @@ export const PATTERNS = {
     bitsOf(random.below(200) ? 1.7e9 + random.uniform() : random.pick([-1e300, 0, 1e300])),
   "shared prefixes": (random) => (0x4123456789n << 24n) | (random.bits() >> BigInt(40 + 8 * random.below(3))),
   "clusters within clusters": (random) =>
-    [...Array(12).keys()].reduce(
-      (bits, level) => bits | (BigInt(random.below(9) === 0) << BigInt(5 * level)),
-      0n,
-    ),
+    [...Array(12).keys()].reduce((bits, level) => bits | (BigInt(random.below(9) === 0) << BigInt(5 * level)), 0n),
 };
 
 export function patternOf(name, count, seed = count) {
@@ -71,8 +68,7 @@ export function compareFloats(left, right, { descending = false, nans = "total" 
   const [leftIsNan, rightIsNan] = [isNan(left, width), isNan(right, width)];
   const [leftRank, rightRank] = [floatRank(left, width), floatRank(right, width)];
   if (nans !== "total" && leftIsNan !== rightIsNan) return (nans === "last") === leftIsNan ? 1 : -1;
-  if (nans !== "total" && leftIsNan && leftRank < 0n !== rightRank < 0n)
-    return leftRank < 0n ? direction : -direction;
+  if (nans !== "total" && leftIsNan && leftRank < 0n !== rightRank < 0n) return leftRank < 0n ? direction : -direction;
   return direction * compare(leftRank, rightRank);
 }
 

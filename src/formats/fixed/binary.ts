@@ -21,11 +21,7 @@ export function fixedLayout(recordBytes: number, keys: Field[], options: OrderOp
 function resolveField(key: KeySpec, valueType: NumberType, recordBytes: number): Field {
   const length = Number(/^bytes(\d+)$/.exec(key.type ?? "")?.[1]);
   const type: FieldType | undefined =
-    key.type === undefined
-      ? valueType
-      : length > 0
-        ? { kind: "bytes", bytes: length }
-        : parseNumberType(key.type);
+    key.type === undefined ? valueType : length > 0 ? { kind: "bytes", bytes: length } : parseNumberType(key.type);
   if (!type || !/^\d+$/.test(key.column)) {
     throw new UsageError(
       `${quote(key.spelling)} is no key for binary records; write -k OFFSET[:TYPE][:desc] with TYPE one of ` +
@@ -48,8 +44,7 @@ function binarySource(input: Input, recordBytes: number, vet: (input: Input) => 
     async begin() {
       await vet(input);
       const { name, fileBytes } = input;
-      if (fileBytes !== undefined && fileBytes % recordBytes !== 0)
-        throw leftoverFault(name, fileBytes, recordBytes);
+      if (fileBytes !== undefined && fileBytes % recordBytes !== 0) throw leftoverFault(name, fileBytes, recordBytes);
       return { name, record: 0, line: 0, byte: 0 };
     },
   };

@@ -45,8 +45,7 @@ export class FixedReader implements RecordReader {
   cut({ start, end, place }: Stretch, endsInput: boolean): Cut {
     const records = Math.floor((end - start) / this.recordBytes);
     const bytes = records * this.recordBytes;
-    if (endsInput && start + bytes < end)
-      throw leftoverFault(place.name, place.byte + end - start, this.recordBytes);
+    if (endsInput && start + bytes < end) throw leftoverFault(place.name, place.byte + end - start, this.recordBytes);
     return { bytes, records, lines: 0 };
   }
 

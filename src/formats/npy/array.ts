@@ -48,10 +48,7 @@ async function readArray(input: Input): Promise<NpyArray> {
   }
   const recordBytes = dtype.bytes * (rowShape[0] ?? 1);
   if (!(recordBytes > 0 && recordBytes <= MAX_RECORD_BYTES)) {
-    throw refusal(
-      `rows of ${plural(recordBytes, "byte")} cannot be sorted`,
-      "check the array's dtype and shape",
-    );
+    throw refusal(`rows of ${plural(recordBytes, "byte")} cannot be sorted`, "check the array's dtype and shape");
   }
   return { ...header, dtype, rows, rowShape, recordBytes };
 }
@@ -84,10 +81,11 @@ function resolveFields({ dtype, rowShape, descr }: NpyArray, source: string, opt
       `the field ${quote(member.name)} is ${what}, which has no order here; in ${source}; choose another key`,
     );
   });
-  if (fields.length > MAX_KEYS)
+  if (fields.length > MAX_KEYS) {
     throw new UsageError(
       `the keys have more than ${MAX_KEYS} characters and numbers; in ${source}; choose shorter ones`,
     );
+  }
   return fields;
 }
 

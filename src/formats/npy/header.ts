@@ -34,15 +34,13 @@ function damaged(input: Input, cause: string): InputError {
 /** Consumes the header. */
 export async function readHeader(input: Input): Promise<NpyHeader> {
   const start = await input.peek(LENGTH_AT + 4);
-  if (!start.subarray(0, VERSION_AT).equals(NPY_MAGIC))
-    throw damaged(input, "the .npy magic string is missing");
+  if (!start.subarray(0, VERSION_AT).equals(NPY_MAGIC)) throw damaged(input, "the .npy magic string is missing");
   if (start.length < LENGTH_AT + 4) throw damaged(input, "the .npy header is truncated");
   const version = start.readUInt8(VERSION_AT);
   if (version < 1 || version > 3) throw damaged(input, `.npy version ${version} is unknown`);
   const textAt = LENGTH_AT + lengthBytesOf(version);
   const length = start.readUIntLE(LENGTH_AT, lengthBytesOf(version));
-  if (length > MAX_HEADER_BYTES)
-    throw damaged(input, `the .npy header claims a length of ${showSize(length)}`);
+  if (length > MAX_HEADER_BYTES) throw damaged(input, `the .npy header claims a length of ${showSize(length)}`);
 
   const bytes = await input.peek(textAt + length);
   if (bytes.length < textAt + length) throw damaged(input, "the .npy header is truncated");

@@ -86,22 +86,21 @@ function measureFit(sample: Sample, delimiter: number, names: readonly KeySpec[]
     regularity: regular.length / total,
     impurity: impureCells.length / Math.max(inspected.length, 1),
     hasValues:
-      inspected.length > 0 &&
-      columns.some((column) => inspected.every((row) => sample.kind(row, column) !== "text")),
+      inspected.length > 0 && columns.some((column) => inspected.every((row) => sample.kind(row, column) !== "text")),
     hasNames: names.length > 0 && split.slice(0, INSPECTED_ROWS).some(holdsNames),
   };
 }
 
-/** Whether whole lines are values. Under a heading, 1,5 and 2,25 are no pairs; and 1 Mar 2026 is never three columns. */
+/**
+ * Whether whole lines are values. Under a heading, 1,5 and 2,25 are no pairs; and 1 Mar 2026 is never
+ * three columns.
+ */
 function isOneColumnOfValues(sample: Sample, names: readonly KeySpec[]): boolean {
   const [top, ...others] = contentRows(sample);
   if (!top || others.some((row) => sample.kind(row, 0) === "text")) return !top;
   const heading = sample.textOfRow(top).trim();
-  if (sample.kind(top, 0) !== "text")
-    return [top, ...others].every((row) => sample.kind(row, 0) !== "number");
-  return (
-    others.length > 0 && !/[,;|\t]/.test(heading) && names.every((key) => findName([heading], key).length > 0)
-  );
+  if (sample.kind(top, 0) !== "text") return [top, ...others].every((row) => sample.kind(row, 0) !== "number");
+  return others.length > 0 && !/[,;|\t]/.test(heading) && names.every((key) => findName([heading], key).length > 0);
 }
 
 /** Returns NO_SPLIT for text of one column. */
@@ -126,8 +125,7 @@ export async function detectDelimiter(input: Input, sample: Sample, clues: Delim
   const needsColumns =
     wantsSecondColumn || blanks.hasNames || (!clues.isTable && clues.keys.some((key) => key.isPositional));
   // The lines of `uniq -c` are ragged, and a table only to someone who asks for a number from them.
-  const isRegular =
-    blanks.regularity > BLANK_TABLE_REGULARITY || clues.keys.some((key) => key.type !== "text");
+  const isRegular = blanks.regularity > BLANK_TABLE_REGULARITY || clues.keys.some((key) => key.type !== "text");
   const isBlankTable = !clues.isTable && isRegular && blanks.hasValues;
   if (blanks.presence > 0.5 && (needsColumns || isBlankTable)) return SPLIT_ON_BLANKS;
   return (needsColumns && bestOf([...fits, blanks].filter((fit) => fit.presence > 0))?.delimiter) || NO_SPLIT;
@@ -138,9 +136,7 @@ function weighAgainstBlanks(best: Fit, blanks: Fit, name: string): number {
   const isRival = blanks.regularity >= best.regularity && blanks.impurity === 0 && blanks.hasValues;
   if (best.delimiter !== COMMA || best.hasNames || !isRival) return best.delimiter;
   if (blanks.hasNames || blanks.regularity > best.regularity) return SPLIT_ON_BLANKS;
-  throw new InputError(
-    `the columns may be split by commas or by blanks; ${name}; give -t , or -t whitespace`,
-  );
+  throw new InputError(`the columns may be split by commas or by blanks; ${name}; give -t , or -t whitespace`);
 }
 
 function bestOf(fits: Fit[]): Fit | undefined {
@@ -149,7 +145,6 @@ function bestOf(fits: Fit[]): Fit | undefined {
   return named
     .filter((fit) => fit.regularity >= mostRegular - REGULARITY_TOLERANCE)
     .sort(
-      (left, right) =>
-        Math.round(left.impurity) - Math.round(right.impurity) || right.regularity - left.regularity,
+      (left, right) => Math.round(left.impurity) - Math.round(right.impurity) || right.regularity - left.regularity,
     )[0];
 }

@@ -43,8 +43,9 @@ export async function detectEncoding(input: Input, requested: string | undefined
   const detected = detectUtf16(await input.peek(PROBE_BYTES));
   const name = requested?.toLowerCase().replace(/[^a-z0-9]/g, "");
   const unicode = { codePage: undefined, decode: decodeLeniently };
-  if (name === "utf16le" || name === "utf16be")
+  if (name === "utf16le" || name === "utf16be") {
     return { ...unicode, utf16: `utf-16${name === "utf16le" ? "le" : "be"}` };
+  }
   if (name === "utf16") return { ...unicode, utf16: detected ?? "utf-16le" };
   if (name === undefined) return { ...unicode, utf16: detected };
   if (name === "utf8" || name === "utf8sig") return { ...unicode, utf16: undefined };

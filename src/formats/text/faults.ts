@@ -33,13 +33,10 @@ export function ambiguousDate(cell: string, where: string): InputError {
 /** Explains a CELL_ outcome. `where` names the input and the line. */
 export function cellFault(outcome: number, cell: string, key: TextKey, line: string): InputError {
   const where = `${line}, ${key.label}`;
-  if (outcome === CELL_AMBIGUOUS)
-    return (key.type === KEY_TIME ? ambiguousDate : ambiguousNumber)(cell, where);
+  if (outcome === CELL_AMBIGUOUS) return (key.type === KEY_TIME ? ambiguousDate : ambiguousNumber)(cell, where);
   if (outcome === CELL_MISSING) {
     const shown = cell === "" ? "" : ` (${quote(cell)})`;
-    return new InputError(
-      `a key is missing${shown}; ${where}; fill it in, or give --missing first or --missing last`,
-    );
+    return new InputError(`a key is missing${shown}; ${where}; fill it in, or give --missing first or --missing last`);
   }
   if (outcome === CELL_HUGE_INTEGER) {
     return new InputError(
@@ -47,8 +44,7 @@ export function cellFault(outcome: number, cell: string, key: TextKey, line: str
         `give ${keyOption(key, "num")} to round it, or ${keyOption(key, "text")}`,
     );
   }
-  const expected =
-    key.type === KEY_TIME ? "a time" : key.type === KEY_INTEGER ? "a 64-bit integer" : "a number";
+  const expected = key.type === KEY_TIME ? "a time" : key.type === KEY_INTEGER ? "a 64-bit integer" : "a number";
   const hasDecimalComma = key.type !== KEY_TIME && key.style !== MARK_COMMA && /^[-+]?[\d.]*,\d+$/.test(cell);
   return new InputError(
     `${quote(cell)} is not ${expected}; ${where}; correct it, or give ${hasDecimalComma ? "--decimal-comma, " : ""}` +
@@ -58,10 +54,6 @@ export function cellFault(outcome: number, cell: string, key: TextKey, line: str
 
 export function quoteFault(state: number, where: string): InputError {
   const cause =
-    state === QUOTE_STRAY
-      ? "a quote closes only in the middle of a cell on a later line"
-      : "a quote never closes";
-  return new InputError(
-    `${cause}; it opens in ${where}; close it, or give --format lines to sort whole lines`,
-  );
+    state === QUOTE_STRAY ? "a quote closes only in the middle of a cell on a later line" : "a quote never closes";
+  return new InputError(`${cause}; it opens in ${where}; close it, or give --format lines to sort whole lines`);
 }

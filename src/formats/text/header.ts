@@ -40,21 +40,19 @@ export class TableShape {
     const body = content.slice(1, MAX_PREAMBLE_ROWS + INSPECTED_ROWS).slice(-INSPECTED_ROWS);
     this.typicallyFilled = commonest(body.map((row) => this.filledCells(row)));
     const kinds = body.map((row) => this.columnsOf(row).map((column) => sample.kind(row, column)));
-    this.valueColumns = Array.from(
-      { length: Math.min(this.width, INSPECTED_COLUMNS) },
-      (_, column) => column,
-    ).filter((column) => {
-      const present = kinds.map((row) => row[column] ?? "missing").filter((kind) => kind !== "missing");
-      return present.length > 0 && 2 * present.filter((kind) => kind === "text").length <= present.length;
-    });
+    this.valueColumns = Array.from({ length: Math.min(this.width, INSPECTED_COLUMNS) }, (_, column) => column).filter(
+      (column) => {
+        const present = kinds.map((row) => row[column] ?? "missing").filter((kind) => kind !== "missing");
+        return present.length > 0 && 2 * present.filter((kind) => kind === "text").length <= present.length;
+      },
+    );
   }
 
   findHeading(keys: readonly KeySpec[], header: boolean | undefined, source: string): Heading {
     const names = keys.filter((key) => isByName(key) || Number(key.column) > this.width);
     const named = header === false || names.length === 0 ? undefined : this.findNamedRow(names);
     // A number may be a column's name, but "-k 3" must not make a header of a data row that holds a 3.
-    if (named && (header || keys.some(isByName) || this.verdict(named) !== "data"))
-      return this.headingAt(named);
+    if (named && (header || keys.some(isByName) || this.verdict(named) !== "data")) return this.headingAt(named);
 
     const candidates = this.rows
       .slice(0, MAX_PREAMBLE_ROWS)
@@ -72,8 +70,7 @@ export class TableShape {
           `${quote(this.sample.textOfRow(top))}; give --header or --no-header`,
       );
     }
-    if (isHeader)
-      return this.headingAt(verdict === "data" && header ? (this.firstUncommented() ?? top) : top);
+    if (isHeader) return this.headingAt(verdict === "data" && header ? (this.firstUncommented() ?? top) : top);
     const lastComment = this.rows[this.rows.indexOf(this.firstUncommented() ?? top) - 1];
     return { rowCount: lastComment ? this.sample.rows.indexOf(lastComment) + 1 : 0, names: [] };
   }
@@ -83,8 +80,7 @@ export class TableShape {
     for (const row of this.rows.slice(0, MAX_PREAMBLE_ROWS)) {
       const heading = this.headingAt(row);
       const isSame =
-        heading.names.length === names.length &&
-        heading.names.every((name, column) => name === names[column]);
+        heading.names.length === names.length && heading.names.every((name, column) => name === names[column]);
       if (isSame) return heading;
       if (
         row.cellCount === names.length &&

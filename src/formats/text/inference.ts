@@ -97,19 +97,18 @@ export class ColumnEvidence {
         where: `${source}, line ${row.line}`,
       });
       this.count(kind, witness);
-      if (kind === "text" && BEGINS_LIKE_VALUE.test(sample.text(row, column)))
-        this.count("valueLike", witness);
+      if (kind === "text" && BEGINS_LIKE_VALUE.test(sample.text(row, column))) this.count("valueLike", witness);
       if (kind === "time") this.dateOrders.cast(sample, row, column, KEY_TIME, DATE_ORDERS);
       if (kind === "number") this.observeNumber(sample, row);
-      if (index < NEIGHBOUR_ROWS && this.marks.winner(MARKS) === undefined)
-        this.observeNeighbours(sample, row);
+      if (index < NEIGHBOUR_ROWS && this.marks.winner(MARKS) === undefined) this.observeNeighbours(sample, row);
     }
   }
 
   decide(declared: string | undefined, options: OrderOptions, delimiter: number): TextKey {
     const type = declared === undefined ? this.inferType(options) : TYPES.get(declared);
-    if (type === undefined)
+    if (type === undefined) {
       throw new UsageError(`${quote(declared ?? "")} is no type for text; write -k COLUMN:TYPE${TYPE_HINT}`);
+    }
     const style = type === KEY_TIME ? this.dateOrder(options) : this.decimalMark(type, options, delimiter);
     return { ...this.key, type, style };
   }
@@ -138,8 +137,9 @@ export class ColumnEvidence {
     if (number + text === 0) return KEY_TIME;
     if (number + time === 0 && 2 * valueLike <= text) return KEY_TEXT;
     // The user has said that cells of another type are to be expected.
-    if (options.invalid === "missing" && (number === 0) !== (time === 0))
+    if (options.invalid === "missing" && (number === 0) !== (time === 0)) {
       return number > 0 ? KEY_INFERRED_NUMBER : KEY_TIME;
+    }
 
     const asText = keyOption(this.key, "text");
     const shown = (kind: CellKind | "valueLike"): string[] => {
@@ -177,8 +177,7 @@ export class ColumnEvidence {
     if (commas > 0 && points === 0 && (delimiter !== COMMA || onlyMark !== ".")) return MARK_COMMA;
     if (delimiter !== SEMICOLON) return MARK_LIKELY_POINT;
     // Where every number has three digits after the same mark, they are decimals; and the order is the same if not.
-    if (onlyMark && this.doubtfulNumbers === this.counts.number)
-      return onlyMark === "," ? MARK_COMMA : MARK_POINT;
+    if (onlyMark && this.doubtfulNumbers === this.counts.number) return onlyMark === "," ? MARK_COMMA : MARK_POINT;
     return MARK_UNKNOWN;
   }
 }

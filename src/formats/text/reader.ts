@@ -32,8 +32,7 @@ const TOTAL_LABEL = /^[\s,;|"]*((?:grand |sub)?totals?|sum):?"?\s*(?:[,;|\s]|$)/
 export function endOfRows(bytes: Buffer, start: number, end: number, lineEnd: string | undefined): number {
   const last = end > start ? bytes[end - 1] : LINE_FEED;
   if (lineEnd === undefined) return last === CARRIAGE_RETURN ? end - 1 : end;
-  const rowsEnd =
-    last === LINE_FEED || last === CARRIAGE_RETURN ? end : end + bytes.write(lineEnd, end, "latin1");
+  const rowsEnd = last === LINE_FEED || last === CARRIAGE_RETURN ? end : end + bytes.write(lineEnd, end, "latin1");
   bytes[rowsEnd] = 0;
   return rowsEnd;
 }
@@ -58,19 +57,14 @@ export class TextReader implements RecordReader {
   cut(stretch: Stretch, endsInput: boolean): Cut {
     const { exports, bytes } = this.kernel;
     const { start, place } = stretch;
-    const end = exports.cutRows(
-      start,
-      endOfRows(bytes, start, stretch.end, endsInput ? place.lineEnd : undefined),
-    );
+    const end = exports.cutRows(start, endOfRows(bytes, start, stretch.end, endsInput ? place.lineEnd : undefined));
     const cut = { bytes: end - start, records: exports.cutRowCount(), lines: exports.cutLineCount() };
     // The rows before a bad quote go first, so that the fault reported is always the earliest.
     const state = exports.cutQuoteState();
     if (cut.records === 0 && (state === QUOTE_STRAY || (state === QUOTE_OPEN && endsInput))) {
       throw quoteFault(state, this.lineAt(stretch, exports.cutQuoteAt()));
     }
-    return endsInput && state === QUOTE_FINE
-      ? { ...cut, warning: this.warnOfTotal({ start, end, place }) }
-      : cut;
+    return endsInput && state === QUOTE_FINE ? { ...cut, warning: this.warnOfTotal({ start, end, place }) } : cut;
   }
 
   extract(stretch: Stretch, from: number): number {

@@ -74,7 +74,10 @@ export class Sample {
     if (this.rows.length === 0 && state !== QUOTE_FINE) throw quoteFault(state, `${name}, line ${firstLine}`);
   }
 
-  /** The bytes from the sample's start to the row's end. One more than the input has, if that ends without a line end. */
+  /**
+   * The bytes from the sample's start to the row's end. One more than the input has, if that ends without a
+   * line end.
+   */
   bytesThrough(row: Row | undefined): number {
     return row ? row.end - KERNEL_BASE : 0;
   }
@@ -83,9 +86,7 @@ export class Sample {
   firstLineEnd(): string | undefined {
     const [row] = this.rows;
     if (!row || this.bytesThrough(row) > this.loadedBytes) return undefined;
-    return /\r?\n$|\r$/.exec(
-      this.kernel.bytes.toString("latin1", Math.max(row.start, row.end - 2), row.end),
-    )?.[0];
+    return /\r?\n$|\r$/.exec(this.kernel.bytes.toString("latin1", Math.max(row.start, row.end - 2), row.end))?.[0];
   }
 
   /** The row as it is written, without its line end. */
@@ -154,8 +155,6 @@ export function commonest(values: readonly number[]): number {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return (
-    [...counts].sort(
-      ([left, leftCount], [right, rightCount]) => rightCount - leftCount || right - left,
-    )[0]?.[0] ?? 0
+    [...counts].sort(([left, leftCount], [right, rightCount]) => rightCount - leftCount || right - left)[0]?.[0] ?? 0
   );
 }

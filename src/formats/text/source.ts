@@ -49,14 +49,13 @@ export class TextSource implements Source {
     this.isOpen = true;
     const { utf16 } = options.encoding ? encoding : await detectEncoding(input, undefined);
     if (utf16 !== encoding.utf16) {
-      throw new InputError(
-        `${input.name} has another encoding than the first input; convert one of them with iconv`,
-      );
+      throw new InputError(`${input.name} has another encoding than the first input; convert one of them with iconv`);
     }
     if (utf16) await input.recode(fromUtf16(utf16, input.name));
     if ((await input.peek(UTF8_MARK.length)).equals(UTF8_MARK)) await this.consume(UTF8_MARK.length);
-    if (options.skipLines)
+    if (options.skipLines) {
       await this.consumeRows(sample, await sample.load(input, NO_SPLIT, options.skipLines, this.line));
+    }
 
     const head = (await input.peek(LINE_PROBE_BYTES)).toString("latin1");
     const [declaration, delimiter] = /^"?sep=(.)"?[,;\t]*(?:\r\n|\n|\r)/i.exec(head) ?? [];

@@ -38,9 +38,7 @@ export async function openTable(
   while (leadIndex + 1 < inputs.length && (await inputs[leadIndex]?.hasEnded())) leadIndex++;
   const lead = inputs[leadIndex] as Input;
   await vet(lead);
-  return new TableOpener(inputs, lead, await detectEncoding(lead, options.encoding), options, vet).open(
-    named,
-  );
+  return new TableOpener(inputs, lead, await detectEncoding(lead, options.encoding), options, vet).open(named);
 }
 
 /** Works out the dialect, header and keys from the first input that has content, and holds the others to them. */
@@ -86,8 +84,7 @@ class TableOpener {
     const keys = this.resolveKeys();
     await lead.consumeRows(sample, rows.slice(0, this.heading.rowCount));
 
-    const isOpenEnded =
-      lead.line > 1 && !/[\r\n]$/.test(lead.preamble.toString("latin1", lead.preamble.length - 1));
+    const isOpenEnded = lead.line > 1 && !/[\r\n]$/.test(lead.preamble.toString("latin1", lead.preamble.length - 1));
     const header = Buffer.concat([lead.preamble, Buffer.from(isOpenEnded ? (lead.lineEnd ?? "\n") : "")]);
     const { utf16, codePage } = encoding;
     return {
@@ -139,9 +136,7 @@ class TableOpener {
         `${source} has ${columnCount} columns${listed}; choose one with -k NAME or -k POSITION, or give --format lines to sort whole lines`,
       );
     }
-    const overfull = data.filter(
-      (row) => row.cellCount > names.length && sample.text(row, row.cellCount - 1) !== "",
-    );
+    const overfull = data.filter((row) => row.cellCount > names.length && sample.text(row, row.cellCount - 1) !== "");
     if (names.length > 0 && specs.some(isByName) && overfull[0] && 2 * overfull.length > data.length) {
       throw new InputError(
         `the header has ${plural(names.length, "name")} but most rows have more cells; ${source}, line ${overfull[0].line}; ` +
@@ -174,9 +169,7 @@ class TableOpener {
 
   /** Without a header to compare, rows that are not split at all would quietly count as missing keys. */
   private refuseOtherDelimiter({ input }: TextSource): void {
-    const row = this.sample.rows.find(
-      (each) => each.cellCount === 1 && /[,;|\t]/.test(this.sample.textOfRow(each)),
-    );
+    const row = this.sample.rows.find((each) => each.cellCount === 1 && /[,;|\t]/.test(this.sample.textOfRow(each)));
     if (!row || this.options.delimiter !== undefined) return;
     throw new InputError(
       `${input.name} seems to have another delimiter than ${this.lead.input.name}; line ${row.line} is ${quote(this.sample.textOfRow(row))}; make them alike, or give -t`,

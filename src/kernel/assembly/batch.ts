@@ -101,8 +101,7 @@ export function endRecord(keyEnd: usize, source: usize, sourceBytes: usize): boo
 
   const size = sizeOfRecord(record);
   if (size > batch.maxRecordBytes) return false;
-  batch.digest +=
-    batch.payload === PAYLOAD_RECORD ? hashBytes(source, sourceBytes) : hashBytes(keyEnd, payloadBytes);
+  batch.digest += batch.payload === PAYLOAD_RECORD ? hashBytes(source, sourceBytes) : hashBytes(keyEnd, payloadBytes);
   store<u32>(batch.addresses + (batch.count++ << 2), record);
   batch.top = record + size;
   batch.bytes += size;

@@ -1,13 +1,7 @@
 // Test data. Value number i depends on the seed and i alone, and WebAssembly's arithmetic, unlike
 // JavaScript's Math.log, gives the same bits everywhere. Golden hashes pin every function here.
 
-import {
-  GENERATE_NORMAL,
-  GENERATE_PRICES,
-  GENERATE_SORTED,
-  GENERATE_SPECIALS,
-  GENERATE_UNIFORM,
-} from "../constants";
+import { GENERATE_NORMAL, GENERATE_PRICES, GENERATE_SORTED, GENERATE_SPECIALS, GENERATE_UNIFORM } from "../constants";
 import { nextBits, nextUniform, seedRandom } from "./random";
 import { setWord } from "./words";
 
@@ -58,14 +52,7 @@ function nextValue(kind: i32, index: f64, total: f64): u64 {
   return reinterpret<u64>(rank + nextUniform() / 2 - total / 2);
 }
 
-export function generateValues(
-  kind: i32,
-  seed: u64,
-  first: f64,
-  count: usize,
-  total: f64,
-  target: usize,
-): void {
+export function generateValues(kind: i32, seed: u64, first: f64, count: usize, total: f64, target: usize): void {
   for (let step: usize = 0; step < count; step++) {
     const index = first + f64(step);
     seedRandom(seed, u64(index));

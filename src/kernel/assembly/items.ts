@@ -66,9 +66,7 @@ export function dropDuplicates(firstIsSeen: bool): void {
     const item = itemAt(position);
     // Compaction never overtakes `position`, and rewrites the place before it only with the same word.
     if (position === 0 ? firstIsSeen : compareItems(itemAt(position - 1), item) === 0) {
-      batch.digest += batch.isBare
-        ? hashOfKey(load<u64>(item))
-        : hashBytes(payloadOf(item), payloadBytesOf(item));
+      batch.digest += batch.isBare ? hashOfKey(load<u64>(item)) : hashBytes(payloadOf(item), payloadBytesOf(item));
       batch.bytes -= sizeOfItem(item);
     } else {
       setWord(words, kept++, wordAt(words, position));

@@ -70,13 +70,7 @@ function stepDown(left: usize, sum: usize, out: usize): usize {
  * Merges from both ends. In as many steps as the shorter side has words, neither end can run off a side
  * or meet the other, so the inner loop needs no bounds check.
  */
-function mergeFromEnds(
-  leftStart: usize,
-  leftEnd: usize,
-  rightStart: usize,
-  rightEnd: usize,
-  target: usize,
-): void {
+function mergeFromEnds(leftStart: usize, leftEnd: usize, rightStart: usize, rightEnd: usize, target: usize): void {
   let left = leftStart;
   let leftLast = leftEnd - WORD;
   let frontSum = leftStart + rightStart;
@@ -138,13 +132,7 @@ function mergeHalves(start: usize, middle: usize, end: usize, target: usize): vo
     aboveCut = stepUp(aboveCut, cutSum + done, cutSum + done + sumToOut);
     last = stepDown(last, lastSum - done, lastSum - done + sumToOut + WORD);
   }
-  mergeFromEnds(
-    first,
-    belowCut + WORD,
-    firstSum + steps - first,
-    cutSum - steps - belowCut - WORD,
-    target + steps,
-  );
+  mergeFromEnds(first, belowCut + WORD, firstSum + steps - first, cutSum - steps - belowCut - WORD, target + steps);
   mergeFromEnds(
     aboveCut,
     last + WORD,

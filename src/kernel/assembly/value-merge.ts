@@ -56,8 +56,7 @@ function mergeRound(target: usize): usize {
   let bound = u64.MAX_VALUE;
   for (let entry = STRETCHES; entry < stretchesEnd; entry += offsetof<Stretch>()) {
     const stretch = changetype<Stretch>(entry);
-    if (stretch.end - stretch.next > pieceBytes)
-      bound = min(bound, load<u64>(stretch.next + pieceBytes - WORD));
+    if (stretch.end - stretch.next > pieceBytes) bound = min(bound, load<u64>(stretch.next + pieceBytes - WORD));
   }
 
   let bytes: usize = 0;

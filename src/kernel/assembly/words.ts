@@ -23,8 +23,7 @@ export function insertionSort(from: usize, count: usize, target: usize): void {
   for (let index: usize = 0; index < count; index++) {
     const word = wordAt(from, index);
     let hole = index;
-    for (; hole > 0 && wordAt(target, hole - 1) > word; hole--)
-      setWord(target, hole, wordAt(target, hole - 1));
+    for (; hole > 0 && wordAt(target, hole - 1) > word; hole--) setWord(target, hole, wordAt(target, hole - 1));
     setWord(target, hole, word);
   }
 }

@@ -148,22 +148,21 @@ export function splitSteps(start: usize, end: usize): usize {
   return end;
 }
 
-/** Measures steps whose indices differ only in their lowest `bits` bits and, in those, count up from 0. Spoils both buffers. */
+/**
+ * Measures steps whose indices differ only in their lowest `bits` bits and, in those, count up from 0.
+ * Spoils both buffers.
+ */
 export function measureBlock(steps: usize, spare: usize, count: usize, bits: i32): void {
   if (count < 2 || bits === 0) return;
   const bottom = max(bits - SPLIT_BITS, 0);
   const partSize = usize(1) << bottom;
   beginSplit(bits, bottom);
-  for (let first: usize = 0; first < count; first += partSize)
+  for (let first: usize = 0; first < count; first += partSize) {
     placePart(i32(first >> bottom), spare + first * STEP_BYTES, 0);
+  }
   splitSteps(steps, steps + count * STEP_BYTES);
   for (let first: usize = 0; first < count && bottom > 0; first += partSize) {
-    measureBlock(
-      spare + first * STEP_BYTES,
-      steps + first * STEP_BYTES,
-      min(partSize, count - first),
-      bottom,
-    );
+    measureBlock(spare + first * STEP_BYTES, steps + first * STEP_BYTES, min(partSize, count - first), bottom);
   }
 }
 

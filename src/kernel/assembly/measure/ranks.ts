@@ -77,8 +77,7 @@ export function takeRanks(ranks: usize, count: usize, steps: usize): void {
       const high = load<f64>(rank, RANK_HIGH_AT);
       const low = load<i32>(rank, RANK_LOW_AT);
       // A scale below one keeps the difference finite; one above must not round the operands.
-      const highGap =
-        highScale < 1 ? high * highScale - previousHigh * highScale : (high - previousHigh) * highScale;
+      const highGap = highScale < 1 ? high * highScale - previousHigh * highScale : (high - previousHigh) * highScale;
       if (hasPrevious) gap = abs(highGap + f64(low - previousLow) * lowScale);
       hasPrevious = true;
       previousHigh = high;

@@ -64,7 +64,10 @@ function meld(first: usize, second: usize): usize {
   return changetype<usize>(root);
 }
 
-/** Takes the hits among a record's inversions, one with each of the `toCome` that follow `passed`. Returns the new heap. */
+/**
+ * Takes the hits among a record's inversions, one with each of the `toCome` that follow `passed`. Returns
+ * the new heap.
+ */
 export function drawSamples(heap: usize, distance: f64, passed: u64, toCome: u64): usize {
   let waiting = heap;
   while (untilHit < 0) {

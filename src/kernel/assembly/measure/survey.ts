@@ -73,9 +73,7 @@ function readFloat(bits: u64): i32 {
   }
   if (!isFinite(high)) return isNegative ? CLASS_NEGATIVE_INFINITY : CLASS_POSITIVE_INFINITY;
   if (high === 0) return isNegative ? CLASS_NEGATIVE_ZERO : CLASS_POSITIVE_ZERO;
-  return abs(high) < (isSingle ? f64(f32.MIN_NORMAL_VALUE) : f64.MIN_NORMAL_VALUE)
-    ? CLASS_SUBNORMAL
-    : CLASS_ORDINARY;
+  return abs(high) < (isSingle ? f64(f32.MIN_NORMAL_VALUE) : f64.MIN_NORMAL_VALUE) ? CLASS_SUBNORMAL : CLASS_ORDINARY;
 }
 
 function readInteger(value: u64, isSigned: bool): i32 {
@@ -106,10 +104,10 @@ function readFirstKey(record: usize): i32 {
   }
   const signed = i64(word ^ SIGN_BIT);
   if (reading === READ_INSTANT && word === 0) return CLASS_MISSING;
-  if (reading !== READ_FLOAT && reading !== READ_FLOAT_AND_RESIDUE)
-    return readInteger(signed >> unusedBits, true);
-  if (reading === READ_FLOAT_AND_RESIDUE)
+  if (reading !== READ_FLOAT && reading !== READ_FLOAT_AND_RESIDUE) return readInteger(signed >> unusedBits, true);
+  if (reading === READ_FLOAT_AND_RESIDUE) {
     low = i32((loadBigEndian(key + sizeof<u64>()) ^ direction) >> 48) - RESIDUE_BIAS;
+  }
   return readFloat(u64(signed) ^ (u64(signed >> 63) >> 1));
 }
 
@@ -146,10 +144,8 @@ export function emitRanks(target: usize, firstIsTied: bool): usize {
   let rank = target;
   for (let position: usize = 0; position < batch.count; position++) {
     const record = recordOfWord(batch.words, position);
-    const isTied =
-      position === 0 ? firstIsTied : compareRecords(recordOfWord(batch.words, position - 1), record) === 0;
-    const flags =
-      (u64(isTied) << FLAG_TIED_BIT) | (u64(hasFiniteValue(readFirstKey(record))) << FLAG_FINITE_BIT);
+    const isTied = position === 0 ? firstIsTied : compareRecords(recordOfWord(batch.words, position - 1), record) === 0;
+    const flags = (u64(isTied) << FLAG_TIED_BIT) | (u64(hasFiniteValue(readFirstKey(record))) << FLAG_FINITE_BIT);
     store<u64>(rank, load<u64>(payloadOf(record)) | flags, RANK_INDEX_AT);
     batch.digest += hashBytes(payloadOf(record), sizeof<u64>());
     store<f64>(rank, high, RANK_HIGH_AT);

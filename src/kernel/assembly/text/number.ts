@@ -213,8 +213,7 @@ function readWithMark(start: usize, end: usize, mark: u32): bool {
 export function readNumber(start: usize, end: usize, style: i32): i32 {
   const isValid = readWithMark(start, end, style === MARK_COMMA ? COMMA : POINT);
   if (style === MARK_POINT || style === MARK_COMMA) return isValid ? CELL_OK : CELL_INVALID;
-  if (isValid && !decimal.isGroupedByMark && (style === MARK_LIKELY_POINT || !decimal.hasMark))
-    return CELL_OK;
+  if (isValid && !decimal.isGroupedByMark && (style === MARK_LIKELY_POINT || !decimal.hasMark)) return CELL_OK;
   return weighMarks(start, end, style, isValid);
 }
 

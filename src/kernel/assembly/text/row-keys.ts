@@ -72,8 +72,7 @@ export function addColumn(index: usize, type: i32, style: i32, rotation: u64, di
 }
 
 function meansMissing(start: usize, end: usize): bool {
-  if (start === end || spells(start, end, "na") || spells(start, end, "n/a") || spells(start, end, "\\n"))
-    return true;
+  if (start === end || spells(start, end, "na") || spells(start, end, "n/a") || spells(start, end, "\\n")) return true;
   if (spells(start, end, "null") || spells(start, end, "none")) return true;
   if (spells(start, end, "nat") || spells(start, end, "<na>")) return true;
   // Spreadsheet errors: #N/A, #DIV/0!, #NAME? and their translations.
@@ -85,8 +84,7 @@ function meansMissing(start: usize, end: usize): bool {
 // @inline
 export function readCell(type: i32, style: i32): i32 {
   unwrapCell();
-  const outcome =
-    type === KEY_TIME ? readTime(cellStart, cellEnd, style) : readNumber(cellStart, cellEnd, style);
+  const outcome = type === KEY_TIME ? readTime(cellStart, cellEnd, style) : readNumber(cellStart, cellEnd, style);
   return outcome === CELL_INVALID && meansMissing(cellStart, cellEnd) ? CELL_MISSING : outcome;
 }
 
@@ -125,10 +123,7 @@ function appendColumn(column: Column): i32 {
   if (outcome !== CELL_OK) return outcome;
 
   if (column.type === KEY_TIME) {
-    appendKey(
-      (u64(seconds + (i64(1) << SECONDS_BIAS_BITS)) << (64 - 8 * SECONDS_BYTES)) ^ direction,
-      SECONDS_BYTES,
-    );
+    appendKey((u64(seconds + (i64(1) << SECONDS_BIAS_BITS)) << (64 - 8 * SECONDS_BYTES)) ^ direction, SECONDS_BYTES);
     appendKey((u64(nanoseconds) << 32) ^ direction, sizeof<u32>());
   } else if (column.type === KEY_INTEGER) {
     if (!scaleToInteger() || (decimal.isNegative && decimal.mantissa > SIGN_BIT)) return CELL_INVALID;
@@ -145,13 +140,29 @@ function appendColumn(column: Column): i32 {
   return CELL_OK;
 }
 
+// @inline
+function maxKeyBytes(textBytes: u64): usize {
+  return usize(min<u64>(textBytes * MAX_KEY_BYTES_PER_BYTE, i32.MAX_VALUE)) + fixedKeyBytes;
+}
+
+function textCellBytes(): u64 {
+  let bytes: u64 = 0;
+  for (let entry = COLUMNS; entry < columnsEnd; entry += offsetof<Column>()) {
+    if (changetype<Column>(entry).type !== KEY_TEXT) continue;
+    findCell(changetype<Column>(entry).index);
+    bytes += cellEnd - cellStart;
+  }
+  return bytes;
+}
+
 /** Adds whole rows to the batch until it is full or a key is refused. Returns the address reached. */
 export function extractRows(start: usize, end: usize): usize {
   fault = CELL_OK;
   for (let row = start; row < end; ) {
     const next = splitRow(row);
-    const textKeyBytes = u64(next - row) * textColumns * MAX_KEY_BYTES_PER_BYTE;
-    keyEnd = beginRecord(usize(min<u64>(textKeyBytes, i32.MAX_VALUE)) + fixedKeyBytes, next - row);
+    // Any text key fits if the whole row would. Only when that is too much are the cells measured.
+    keyEnd = beginRecord(maxKeyBytes(u64(next - row) * textColumns), next - row);
+    if (keyEnd === 0) keyEnd = beginRecord(maxKeyBytes(textCellBytes()), next - row);
     if (keyEnd === 0) return row;
     for (let entry = COLUMNS; entry < columnsEnd; entry += offsetof<Column>()) {
       const tag = keyEnd;

@@ -1,14 +1,7 @@
 // Finds rows and cells, sixteen bytes at a time. A row ends at LF, CRLF or CR outside quotes. A quote
 // opens only at the start of a cell, blanks aside; elsewhere it is text.
 
-import {
-  MAX_COLUMNS,
-  NO_SPLIT,
-  QUOTE_FINE,
-  QUOTE_OPEN,
-  QUOTE_STRAY,
-  SPLIT_ON_BLANKS,
-} from "../../text-constants";
+import { MAX_COLUMNS, NO_SPLIT, QUOTE_FINE, QUOTE_OPEN, QUOTE_STRAY, SPLIT_ON_BLANKS } from "../../text-constants";
 import { byteAt, CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE, TAB } from "./ascii";
 
 const STEP: usize = 16;
@@ -176,8 +169,7 @@ export function splitRow(row: usize): usize {
   let found: usize = 0;
   let at = row;
   for (;;) {
-    const stops =
-      matches(at, patterns.lineFeed) | matches(at, patterns.carriageReturn) | matches(at, patterns.quote);
+    const stops = matches(at, patterns.lineFeed) | matches(at, patterns.carriageReturn) | matches(at, patterns.quote);
     let delimiters = matches(at, patterns.delimiter) & below(stops);
     for (; delimiters !== 0 && found < wantedCells; delimiters &= delimiters - 1) {
       store<u32>(found++ << 2, at + ctz(delimiters), CELL_ENDS);

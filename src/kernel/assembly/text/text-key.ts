@@ -49,8 +49,7 @@ function writeSpan(key: usize, start: usize, end: usize, isQuoted: bool, directi
     else if (codePoint > ESCAPE) {
       const byte = codePoint;
       codePoint = load<u16>(byte << 1, CODE_PAGE);
-      if (codePoint === LEAD_BYTE)
-        codePoint = load<u16>(((byte << 8) | (at < end ? byteAt(at++) : 0)) << 1, CODE_PAGE);
+      if (codePoint === LEAD_BYTE) codePoint = load<u16>(((byte << 8) | (at < end ? byteAt(at++) : 0)) << 1, CODE_PAGE);
     }
     out = writeCodePoint(out, codePoint, direction);
   }

@@ -32,15 +32,7 @@ const MONTHS: StaticArray<string> = [
   "november",
   "december",
 ];
-const WEEKDAYS: StaticArray<string> = [
-  "monday",
-  "tuesday",
-  "wednesday",
-  "thursday",
-  "friday",
-  "saturday",
-  "sunday",
-];
+const WEEKDAYS: StaticArray<string> = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 const SECONDS_PER_DAY: i64 = 86400;
 const NANOSECOND_DIGITS = 9;
