@@ -11,8 +11,8 @@ const PAGE_BYTES = 4096;
  */
 const MAX_BASELINE_BYTES = 80 * MEBIBYTE;
 
-/** What the main thread adds later: its heap, streams, the log, the list of runs. */
-const PROCESS_GROWTH_BYTES = 14 * MEBIBYTE;
+/** What the main thread adds later: its heap, streams, the log, the list of runs. Newer Nodes add more. */
+const PROCESS_GROWTH_BYTES = (process.versions.node.startsWith("20.") ? 14 : 24) * MEBIBYTE;
 
 /** A worker's isolate and young generation, and the kernels' tables. */
 const THREAD_BYTES = 16 * MEBIBYTE;

@@ -40,6 +40,7 @@ export async function mergeCursors(
   );
   let cursors = [...initial];
   let lastKey: Uint8Array | undefined;
+  let dropping: Promise<void> = Promise.resolve();
 
   await runPipeline(engine.lanes, {
     async take(lane) {
@@ -53,8 +54,11 @@ export async function mergeCursors(
       return { previousKey, bytesTaken: bytesBefore - bytesLeftIn(cursors) };
     },
     async work(lane, { previousKey, bytesTaken }, turn) {
-      const dropping = merging.refill ? undefined : engine.store.dropPassed(cursors);
-      const [emitted] = await Promise.all([lane.call("mergeSlice", merging.form, previousKey), dropping]);
+      // Emptying a file takes as long as several slices, so no lane waits for it. Its failure is thrown at the end.
+      const remainders = cursors;
+      if (!merging.refill) dropping = dropping.then(() => engine.store.dropPassed(remainders));
+      dropping.catch(() => {});
+      const emitted = await lane.call("mergeSlice", merging.form, previousKey);
       await turn;
       await merging.write(lane.front.subarray(0, emitted.bytes), (...args) => lane.call("write", ...args));
       engine.ledger.post(emitted);
@@ -64,5 +68,6 @@ export async function mergeCursors(
       merging.advance(bytesTaken);
     },
   });
+  await dropping;
   return summary;
 }

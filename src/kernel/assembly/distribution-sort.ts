@@ -15,6 +15,9 @@ const INSERTION_MAX_WORDS: usize = 20;
 /** With its copy and its slots, this many words fit a second-level cache; and a slot's offset fits 16 bits. */
 export const CACHED_WORDS: usize = 32768;
 
+/** Up to here a word gets two to four slots. Beyond, those would leave the first-level cache, so it gets one or two. */
+const SPARSE_SLOTS_MAX_WORDS: usize = 4096;
+
 /** Only contrived inputs nest deeper. The merge sort then keeps the worst case at O(n log n). */
 const MAX_DEPTH: usize = 8;
 
@@ -63,7 +66,7 @@ function partition(from: usize, other: usize, count: usize, target: usize, depth
 function sortInCache(from: usize, count: usize, target: usize, depth: usize): void {
   findRange(from, count);
   const base = least;
-  const shift = shiftFor(min(bitLength(count) + 1, MAX_SLOT_BITS));
+  const shift = shiftFor(min(bitLength(count) + u32(count <= SPARSE_SLOTS_MAX_WORDS), MAX_SLOT_BITS));
   const scattered = SCATTERED + depth * CACHED_WORDS * WORD;
   scatterToSlots(from, count, base, shift, usize((greatest - base) >> shift) + 1, scattered);
 
