@@ -23,6 +23,9 @@ const MIN_LANE_BYTES = 15 * MEBIBYTE;
 /** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
 const LONG_ROW_SHARE = 1 / 16;
 
+/** They may also take half of what is left once the runs have this many times their estimated size. */
+const RUN_ROOM_FACTOR = 2;
+
 /** Node needs two dozen descriptors, and four for each worker. */
 const PROCESS_FILES = 28;
 const FILES_PER_THREAD = 4;
@@ -110,9 +113,8 @@ export function planBudget(settings: Settings, { isBare, runBytes, isStreamed, r
   const wanted = runBytes === undefined || isStreamed ? fairShare / 2 : idealLaneBytes;
   // Where most will spill anyway, a few resident runs are worth less than room for long rows.
   const takesAll = settings.isExternal || (!isStreamed && runBytes !== undefined && runBytes > 2 * buffers);
-  const laneBytes = takesAll
-    ? fairShare
-    : Math.min(Math.max(wanted, MIN_LANE_BYTES, LONG_ROW_SHARE * fairShare), fairShare);
+  const forLongRows = Math.max(LONG_ROW_SHARE * fairShare, (buffers - RUN_ROOM_FACTOR * size) / 2 / lanes);
+  const laneBytes = takesAll ? fairShare : Math.min(Math.max(wanted, MIN_LANE_BYTES, forLongRows), fairShare);
   const windowBytes = Math.min(Math.floor(laneBytes / factor / PAGE_BYTES) * PAGE_BYTES, MAX_WINDOW_BYTES);
   return {
     lanes,

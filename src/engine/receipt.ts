@@ -4,6 +4,7 @@ import type { Format, OrderOptions, SortOptions } from "../options.js";
 import { VERSION } from "../package.js";
 import type { Report } from "../report.js";
 import type { Scope } from "../scope.js";
+import { peakResidentBytes } from "../storage/machine.js";
 import { Output } from "../storage/output.js";
 import { fileTargetOf, isStandardOutput } from "../storage/targets.js";
 import { showPath } from "../wording.js";
@@ -83,7 +84,7 @@ export class Receipt {
       bytes: output.bytes,
       sha256,
       ...effort,
-      peakRssBytes: process.resourceUsage().maxRSS * 1024,
+      peakRssBytes: peakResidentBytes(),
       seconds: Number((process.uptime() - this.startedAt).toFixed(3)),
       ...orderingOf(this.options),
       format,

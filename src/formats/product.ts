@@ -45,6 +45,10 @@ export function productOf(dataset: Dataset, options: SortOptions): Product {
   } else if (options.indices) {
     product = { ...bareEnvelope(format), payload: isText(format) ? PAYLOAD_INDEX_LINE : PAYLOAD_INDEX };
   }
-  assertNameFits(options.output, product.format, "choose another name, and change formats with xisort convert");
+  // An empty input is of whichever format has no header.
+  const fitsAnyName =
+    dataset.sources.every(({ input }) => input.expectedBytes === 0) && formatOfName(options.output) !== "npy";
+  if (!fitsAnyName)
+    assertNameFits(options.output, product.format, "choose another name, and change formats with xisort convert");
   return product;
 }

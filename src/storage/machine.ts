@@ -43,6 +43,12 @@ function softLimit(limits: string | undefined, name: string): number {
   return limitIn(new RegExp(`^Max ${name} +(\\S+)`, "m").exec(limits ?? "")?.[1]);
 }
 
+/** The system call's figure would start from the size of whatever process started this one. */
+export function peakResidentBytes(): number {
+  const kibibytes = /^VmHWM:\s*(\d+)/m.exec(readIfThere("/proc/self/status") ?? "")?.[1];
+  return 1024 * Number(kibibytes ?? process.resourceUsage().maxRSS);
+}
+
 export function hasAddressLimit(): boolean {
   return Number.isFinite(softLimit(readIfThere(LIMITS_FILE), "address space"));
 }

@@ -56,6 +56,17 @@ test("empty input gives empty output, and every spelling of a size is taken", as
   }
 });
 
+test.each([["sort"], ["merge", "-"], ["convert"]])(
+  "%s of nothing gives an empty file under any name",
+  async (...command) => {
+    const files = scratch();
+    for (const name of ["out.bin", "out.csv"]) {
+      expect(await xisort([...command, "-o", files.path(name)])).toMatchObject({ code: 0, stderr: "" });
+      expect(files.read(name)).toHaveLength(0);
+    }
+  },
+);
+
 test("GNU sort's spellings give GNU sort's result", async () => {
   const input = (await xisort(["gen", "trades", "--count", 3000])).stdout.replace(/^.*\n/, "");
   for (const flags of ["-t, -k3,3n", "-t, -k2,2 -k5,5gr", "-t, -g -k5,5 --parallel=2", "-t, -n -u -k4,4"]) {

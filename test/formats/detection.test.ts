@@ -66,6 +66,8 @@ test.each([
   ["last rows without line ends", ["n,t\r\n2,a", "n,t\n1,b"], { key: "n" }, "n,t\r\n1,b\n2,a\r\n"],
   ["an empty first input", ["", "n,t\n", "n,t\n10,a\n9,b\n"], { key: "n" }, "n,t\n9,b\n10,a\n"],
   ["a mark above data", "\ufeff2\n1\n", {}, "\ufeff1\n2\n"],
+  ["values below many blank lines", `${filler("\n", 300)}1\n2\n`, { key: "1:desc" }, `2\n1\n${filler("\n", 300)}`],
+  ["values after a blank input", ["\n", "1\n2\n"], { key: "1:desc" }, "2\n1\n\n"],
   ["nothing", "", { key: "price" }, ""],
 ])("%s", async (_, text, options, expected) => {
   expect(await sortText(text, options)).toBe(expected);

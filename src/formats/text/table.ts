@@ -121,11 +121,12 @@ class TableOpener {
     const { sample, specs, options, width } = this;
     const { names, rowCount } = this.heading;
     const source = this.lead.input.name;
-    // Nothing is there to sort, or to hold the keys to.
-    if (width === 0) return [{ ...onlyKey("1:text", options), index: 0 }];
+    // Blank lines at most: there is nothing to order, and no column to hold the keys to.
+    const isBlank = width === 0 && sample.isWhole && this.lead === this.sources.at(-1);
+    if (isBlank) return [{ ...onlyKey("1:num", options), index: 0 }];
 
     const data = sample.rows.slice(rowCount);
-    const columnCount = Math.max(names.length, width);
+    const columnCount = Math.max(names.length, width, 1);
     if (specs.length === 0 && columnCount > 1) {
       const [row] = data;
       const listed =
