@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { UsageError, XisortError } from "../errors.js";
 import { VERSION } from "../package.js";
+import { keepHeapSmall } from "../storage/garbage.js";
 import { messageOf, printable } from "../wording.js";
 import { addCheckCommand } from "./check.js";
 import { addConvertCommand } from "./convert.js";
@@ -67,6 +68,7 @@ function reportEarlyFailure(error: unknown, program: Command): void {
 if (needsRelaunch()) void relaunch();
 else {
   followParent();
+  keepHeapSmall();
   const program = createProgram();
   program.parseAsync().catch((error) => reportEarlyFailure(error, program));
 }

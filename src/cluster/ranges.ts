@@ -2,6 +2,7 @@
 // the stable order and has no ties, so ranges balance even when all keys are equal.
 
 import type { Engine } from "../engine/engine.js";
+import { compareKeys, type Key, KeyKeeper, readKey } from "../engine/keys.js";
 import { type Mergeable, mergeToRun } from "../engine/passes.js";
 import type { Scope } from "../scope.js";
 import type { Position, SortResult } from "./results.js";
@@ -24,22 +25,20 @@ export async function sampleRun(
   const { ranges, shards } = manifest;
   const count = ranges === 1 ? 0 : Math.min(records, Math.ceil((SAMPLES_PER_RANGE * ranges) / shards.length));
   const samples: SortResult["samples"] = [];
+  const room = new Uint8Array(SAMPLE_KEY_BYTES);
   for (let index = 0; index < count; index++) {
     const ordinal = Math.floor(((index + (shard + 0.5) / shards.length) * records) / count);
-    samples.push([
-      ordinal,
-      Buffer.from((await reader.keyAt(ordinal)).subarray(0, SAMPLE_KEY_BYTES)).toString("base64"),
-    ]);
+    samples.push([ordinal, Buffer.from(readKey(await reader.keyAt(ordinal), 0, room)).toString("base64")]);
   }
   return samples;
 }
 
 interface Splitter extends Position {
-  key: Uint8Array;
+  key: Key;
 }
 
 function compareSplitters(left: Splitter, right: Splitter): number {
-  return Buffer.compare(left.key, right.key) || left.shard - right.shard || left.ordinal - right.ordinal;
+  return compareKeys(left.key, right.key) || left.shard - right.shard || left.ordinal - right.ordinal;
 }
 
 /** The shards' runs, as one task sees them. */
@@ -121,7 +120,9 @@ export class SortedShards {
 
   private async withKey({ shard, ordinal }: Position): Promise<Splitter> {
     const reader = this.open(shard);
-    const key = await reader.keyAt(ordinal);
+    const keeper = new KeyKeeper(this.engine.store);
+    this.scope.defer(() => keeper.release());
+    const key = keeper.keep(await reader.keyAt(ordinal));
     await reader.close();
     return { shard, ordinal, key };
   }

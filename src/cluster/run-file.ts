@@ -2,6 +2,7 @@
 
 import type { Engine } from "../engine/engine.js";
 import type { ProbeTarget } from "../engine/jobs.js";
+import { compareKeys, type Key } from "../engine/keys.js";
 import type { Lane } from "../engine/lane.js";
 import type { Mergeable } from "../engine/passes.js";
 import { cursorOf, damagedRun, readBlockHeader } from "../engine/run.js";
@@ -114,7 +115,8 @@ export class RunReader {
     return { block: blocks, skip: 0, position: bytes, records, payloadBytes };
   }
 
-  async keyAt(ordinal: number): Promise<Uint8Array> {
+  /** A long key lasts until the next probe. */
+  async keyAt(ordinal: number): Promise<Key> {
     return (await this.probeAt(ordinal)).key;
   }
 
@@ -123,9 +125,9 @@ export class RunReader {
   }
 
   /** The first record whose key is beyond this one, or without `withTies`, not before it. */
-  async spotAfter(key: Uint8Array, withTies: boolean): Promise<Spot> {
+  async spotAfter(key: Key, withTies: boolean): Promise<Spot> {
     const beginsBefore = async (block: number): Promise<boolean> =>
-      Buffer.compare((await this.probe(block, { skip: 0 })).key, key) < Number(withTies);
+      compareKeys((await this.probe(block, { skip: 0 })).key, key) < Number(withTies);
     return (await this.probe(await this.lastBlockWhere(beginsBefore), { key, withTies })).spot;
   }
 
@@ -151,12 +153,12 @@ export class RunReader {
     await Promise.all([this.file.close(), this.index.close()]);
   }
 
-  private async probeAt(ordinal: number): Promise<{ spot: Spot; key: Uint8Array }> {
+  private async probeAt(ordinal: number): Promise<{ spot: Spot; key: Key }> {
     const block = await this.lastBlockWhere(async (candidate) => this.markOf(candidate).records <= ordinal);
     return this.probe(block, { skip: ordinal - this.markOf(block).records });
   }
 
-  private async probe(block: number, target: ProbeTarget): Promise<{ spot: Spot; key: Uint8Array }> {
+  private async probe(block: number, target: ProbeTarget): Promise<{ spot: Spot; key: Key }> {
     const [start, next] = [this.spotOfBlock(block), this.spotOfBlock(block + 1)];
     const { skip, payloadBytes, key } = await (this.engine.lanes[0] as Lane).call(
       "probeBlock",

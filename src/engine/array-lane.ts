@@ -3,12 +3,13 @@
 import { types } from "node:util";
 import { UsageError } from "../errors.js";
 import type { FixedLayout } from "../formats/fixed/layout.js";
-import { createKernelMemory, Kernel } from "../kernel/kernel.js";
+import { createKernelMemory, KERNEL_BASE, Kernel } from "../kernel/kernel.js";
 import type { NumberArray } from "../options.js";
 import type { NumberKind } from "../order/key-transform.js";
 import { copyBytes } from "../storage/bytes.js";
 import { bareValueBytes } from "./engine.js";
-import { type Form, type Inspection, LaneJobs } from "./jobs.js";
+import { LaneJobs } from "./jobs.js";
+import type { Form, Inspection } from "./lane-batch.js";
 import { regionsOf } from "./regions.js";
 import { type Cursor, cursorOf } from "./run.js";
 
@@ -22,7 +23,8 @@ const SLICE_BYTES = 8 << 20;
 let spareKernel: WeakRef<Kernel> | undefined;
 
 function takeKernel(): Kernel {
-  const kernel = spareKernel?.deref() ?? new Kernel(createKernelMemory(regionsOf(WINDOW_BYTES, undefined).totalBytes));
+  const kernel =
+    spareKernel?.deref() ?? new Kernel(createKernelMemory(regionsOf(WINDOW_BYTES, undefined).end - KERNEL_BASE));
   spareKernel = new WeakRef(kernel);
   return kernel;
 }
@@ -65,7 +67,7 @@ export function orderArray(array: NumberArray, { payload, form, observe, take, t
   });
   const front = kernel.bytes.subarray(regions.front);
   const place = { name: "the array", record: 0, line: 0, byte: 0 };
-  const step = valueBytes ? regions.maxChunkBytes / valueBytes : regions.maxRecords;
+  const step = valueBytes ? regions.maxChunkBytes / valueBytes : regions.index.maxRecords;
 
   let cursors: Cursor[] = [];
   for (let first = 0; first < array.length; first += step) {
@@ -82,9 +84,9 @@ export function orderArray(array: NumberArray, { payload, form, observe, take, t
       cursors.push(cursorOf({ ...extent, ...jobs.storeBatch(extent) }));
     } else if (takeNumbers) {
       takeNumbers(kernel.bytes.subarray(regions.front, kernel.exports.emitNumbers(regions.front)));
-    } else take(front.subarray(0, jobs.emitBatch(form).bytes));
+    } else take(front.subarray(0, jobs.batch.emit(regions.front, form).bytes));
   }
-  for (let previousKey: Uint8Array | undefined; cursors.some((cursor) => cursor.records > 0); ) {
+  for (let previousKey: string | undefined; cursors.some((cursor) => cursor.records > 0); ) {
     const slice = jobs.loadSlice(cursors, SLICE_BYTES, form);
     take(front.subarray(0, jobs.mergeSlice(form, previousKey).bytes));
     cursors = cursors.map((cursor, index) => ({ ...cursor, ...slice.standings[index] }));

@@ -1,5 +1,5 @@
 import { BLOCK_BYTES } from "../kernel/constants.js";
-import { laneFactor, MAX_WINDOW_BYTES } from "./regions.js";
+import { CHUNK_SHARE, LONG_ROW_LANE_BYTES, laneFactor, MAX_WINDOW_BYTES } from "./regions.js";
 import { MIN_MEMORY_BYTES, type Settings } from "./settings.js";
 
 const MEBIBYTE = 1 << 20;
@@ -17,7 +17,7 @@ const PROCESS_GROWTH_BYTES = (process.versions.node.startsWith("20.") ? 14 : 24)
 /** A worker's isolate and young generation, and the kernels' tables. */
 const THREAD_BYTES = 16 * MEBIBYTE;
 
-/** Still takes a row of 1 MiB that is all key. */
+/** Merges some eighty runs at once. */
 const MIN_LANE_BYTES = 15 * MEBIBYTE;
 
 /** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
@@ -71,6 +71,8 @@ export function idealChunkBytes(totalBytes: number): number {
 
 export interface Demand {
   isBare: boolean;
+  /** Any row may turn out to be long. */
+  isText: boolean;
   /** An estimate of the size of all runs, where the input's is known. */
   runBytes: number | undefined;
   isStreamed?: boolean;
@@ -78,30 +80,38 @@ export interface Demand {
 }
 
 /** The lanes that memory can feed. Beyond two, none may shrink the others' windows or push runs out of memory. */
-function affordableLanes(room: number, idealLaneBytes: number, runBytes: number | undefined): number {
+function affordableLanes(
+  room: number,
+  idealLaneBytes: number,
+  leastLaneBytes: number,
+  runBytes: number | undefined,
+): number {
   const keptForRuns = runBytes === undefined ? room / 2 : runBytes < room ? runBytes : 0;
-  const comfortable = (room - keptForRuns) / (THREAD_BYTES + Math.max(idealLaneBytes, MIN_LANE_BYTES));
-  return Math.min(Math.max(comfortable, 2), room / (THREAD_BYTES + MIN_LANE_BYTES));
+  const comfortable = (room - keptForRuns) / (THREAD_BYTES + Math.max(idealLaneBytes, leastLaneBytes));
+  return Math.min(Math.max(comfortable, 2), room / (THREAD_BYTES + leastLaneBytes));
 }
 
 function wholeCount(...limits: number[]): number {
   return Math.max(Math.floor(Math.min(...limits)), 1);
 }
 
-export function planBudget(settings: Settings, { isBare, runBytes, isStreamed, reservedBytes = 0 }: Demand): Budget {
+export function planBudget(settings: Settings, demand: Demand): Budget {
+  const { isBare, isText, runBytes, isStreamed, reservedBytes = 0 } = demand;
   const { machine } = settings;
   const addressRoom = (machine.addressBytes - PROCESS_ADDRESS_BYTES) / 2;
   const ceiling = Math.max(Math.min(settings.memoryBytes, addressRoom), MIN_MEMORY_BYTES);
   const processBytes = Math.min(process.memoryUsage.rss(), MAX_BASELINE_BYTES) + PROCESS_GROWTH_BYTES;
   const room = Math.max(ceiling - processBytes - reservedBytes, THREAD_BYTES + MIN_LANE_BYTES);
   const size = runBytes ?? Number.POSITIVE_INFINITY;
-  const factor = laneFactor(isBare);
+  // What follows a chunk's last whole row waits in a buffer, and may be as long as the chunk.
+  const factor = laneFactor(isBare) + (isText ? CHUNK_SHARE : 0);
+  const leastLaneBytes = isText ? (LONG_ROW_LANE_BYTES * factor) / laneFactor(isBare) : MIN_LANE_BYTES;
   const idealLaneBytes = idealChunkBytes(runBytes ?? room) * factor;
   const freeFiles = machine.openFiles - PROCESS_FILES;
   const stripes = wholeCount(MAX_STRIPES, freeFiles / 4 / 2, 2 + size / MIN_STRIPE_BYTES);
   const lanes = wholeCount(
     settings.threads,
-    affordableLanes(room, idealLaneBytes, isStreamed ? undefined : runBytes),
+    affordableLanes(room, idealLaneBytes, leastLaneBytes, isStreamed ? undefined : runBytes),
     freeFiles / 2 / FILES_PER_THREAD,
     addressRoom / THREAD_ADDRESS_BYTES,
     Math.ceil(size / Math.min(MIN_CHUNK_BYTES, settings.maxRunBytes)),
@@ -114,11 +124,12 @@ export function planBudget(settings: Settings, { isBare, runBytes, isStreamed, r
   // Where most will spill anyway, a few resident runs are worth less than room for long rows.
   const takesAll = settings.isExternal || (!isStreamed && runBytes !== undefined && runBytes > 2 * buffers);
   const forLongRows = Math.max(LONG_ROW_SHARE * fairShare, (buffers - RUN_ROOM_FACTOR * size) / 2 / lanes);
-  const laneBytes = takesAll ? fairShare : Math.min(Math.max(wanted, MIN_LANE_BYTES, forLongRows), fairShare);
+  const laneBytes = takesAll ? fairShare : Math.min(Math.max(wanted, leastLaneBytes, forLongRows), fairShare);
   const windowBytes = Math.min(Math.floor(laneBytes / factor / PAGE_BYTES) * PAGE_BYTES, MAX_WINDOW_BYTES);
   return {
     lanes,
-    usesThreads: lanes > 1 || size > INLINE_BYTES,
+    // A lone lane gives up its thread where a long row would need the thread's memory.
+    usesThreads: lanes > 1 || (size > INLINE_BYTES && buffers >= leastLaneBytes),
     windowBytes,
     residentBytes: settings.isExternal ? 0 : Math.floor(buffers - lanes * windowBytes * factor),
     stripes,

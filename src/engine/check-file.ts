@@ -8,6 +8,7 @@ import { Scope } from "../scope.js";
 import { Input } from "../storage/input.js";
 import { batchesOf, ChunkFeed } from "./chunks.js";
 import { Context, Engine, workloadOf } from "./engine.js";
+import { KeyKeeper } from "./keys.js";
 import { OrderWatch } from "./order-watch.js";
 import { runPipeline } from "./pipeline.js";
 import { addTallies, areSame, NOTHING, type Tally } from "./tally.js";
@@ -32,7 +33,7 @@ export function checkFile(options: CheckOptions): Promise<CheckReport> {
       isStreamed: true,
     });
     const advance = context.track("checking", engine.workload.inputBytes);
-    const watch = new OrderWatch(isStrict);
+    const watch = new OrderWatch(new KeyKeeper(engine.store), isStrict);
     const stopsEarly = (): boolean => against.length === 0 && watch.firstDescent !== undefined;
 
     const scan = async (sources: Source[], inspects: boolean): Promise<Tally> => {

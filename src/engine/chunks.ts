@@ -7,6 +7,9 @@ import type { Lane } from "./lane.js";
 /** A pipe's length is guessed at this many times what it has given so far. */
 const PIPE_GROWTH = 4;
 
+/** What is read beyond a long row is put back, so a chunk grows in steps that keep that little. */
+const CHUNK_GROWTH = 1.25;
+
 /** A chunk, and which of the feed's sources it is from. */
 export interface SourceChunk extends Chunk {
   source: number;
@@ -52,10 +55,10 @@ export class ChunkFeed {
 
   private async readChunk(lane: Lane, source: Source, place: Place): Promise<SourceChunk> {
     const { input } = source;
-    const { maxChunkBytes } = this.engine.regions;
+    const { front, end } = this.engine.regions;
     let filled = 0;
     // Only a record longer than the chunk makes it grow.
-    for (let wanted = this.chunkBytes(); ; wanted = Math.min(2 * wanted, maxChunkBytes)) {
+    for (let wanted = this.chunkBytes(); ; wanted = Math.min(Math.ceil(wanted * CHUNK_GROWTH), end - front)) {
       filled += await input.fill(lane.front.subarray(filled, wanted));
       const endsInput = await input.hasEnded();
       if (endsInput) await this.verifyLength(source);

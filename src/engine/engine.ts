@@ -107,7 +107,12 @@ export class Engine {
     const runBytes = workload.inputBytes && workload.inputBytes * growthOf(workload);
     this.context = context;
     this.workload = workload;
-    this.budget = planBudget(settings, { ...workload, isBare: valueBytes !== undefined, runBytes });
+    this.budget = planBudget(settings, {
+      ...workload,
+      isBare: valueBytes !== undefined,
+      isText: workload.layout.kind === "text",
+      runBytes,
+    });
     this.regions = regionsOf(this.budget.windowBytes, valueBytes);
     this.store = new RunStore({ ...this.budget, maxFileBytes: settings.machine.fileBytes }, temp);
     // Deferred before the lanes are, so that no worker outlives the files it uses.

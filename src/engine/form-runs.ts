@@ -1,7 +1,8 @@
 import { batchesOf, type ChunkFeed, type SourceChunk } from "./chunks.js";
 import type { Engine } from "./engine.js";
-import type { BatchSteps, Inspection } from "./jobs.js";
+import type { BatchSteps } from "./jobs.js";
 import type { Lane } from "./lane.js";
+import type { Inspection } from "./lane-batch.js";
 import { reduceRuns } from "./passes.js";
 import { runPipeline } from "./pipeline.js";
 import type { Run } from "./run.js";

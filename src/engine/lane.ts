@@ -1,6 +1,7 @@
-import { createKernelMemory, Kernel, kernelModule } from "../kernel/kernel.js";
+import { createKernelMemory, KERNEL_BASE, Kernel, kernelModule } from "../kernel/kernel.js";
 import { packageFile } from "../package.js";
 import type { Scope } from "../scope.js";
+import { restrainHeap } from "../storage/garbage.js";
 import { messageOf } from "../wording.js";
 import { LaneJobs, type LaneSetup } from "./jobs.js";
 import {
@@ -37,7 +38,7 @@ export class Lane {
   }
 
   static async start(setup: LaneSetup, usesThread: boolean, scope: Scope): Promise<Lane> {
-    const memory = createKernelMemory(setup.regions.totalBytes);
+    const memory = createKernelMemory(setup.regions.end - KERNEL_BASE);
     const data = { module: kernelModule(), memory, setup };
     return new Lane(memory, setup, usesThread ? await startWorker(data, scope) : runInline(data, scope));
   }
@@ -57,6 +58,7 @@ function runInline({ memory, setup }: WorkerData, scope: Scope): Runner {
     // Signals are handled only between turns of the event loop.
     await new Promise(setImmediate);
     scope.assertOpen();
+    restrainHeap();
     return perform(jobs, request);
   };
 }

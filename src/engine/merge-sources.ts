@@ -1,10 +1,11 @@
 // `xisort merge`: the user's files are runs already, once their records have keys.
 
 import type { Source } from "../formats/dataset.js";
-import { MAX_FAN_IN } from "../kernel/constants.js";
+import { MAX_FAN_IN, MAX_SHARED_BLOCK_BYTES } from "../kernel/constants.js";
 import { ChunkFeed } from "./chunks.js";
 import { type Engine, growthOf } from "./engine.js";
 import { type Forming, formRuns, storeChunk } from "./form-runs.js";
+import { KeyKeeper } from "./keys.js";
 import type { Lane } from "./lane.js";
 import { mergeCursors, type Sink } from "./merge.js";
 import { OrderWatch } from "./order-watch.js";
@@ -20,13 +21,14 @@ const OPEN_INPUT_BYTES = 1 << 20;
 /** Slack for rows that grow more than is typical, and for gaps between runs. */
 const CHUNK_ROOM_FACTOR = 2;
 
-function verifying(): Forming {
-  let watch = new OrderWatch();
+function verifying(engine: Engine): Forming {
+  const keeper = new KeyKeeper(engine.store);
+  let watch = new OrderWatch(keeper);
   let watched = 0;
   return {
     steps: { inspect: "order" },
     observe(inspection, source) {
-      if (source !== watched) watch = new OrderWatch();
+      if (source !== watched) watch = new OrderWatch(keeper);
       watched = source;
       watch.observe(inspection);
       watch.assertSorted();
@@ -38,13 +40,14 @@ function verifying(): Forming {
 class Stream {
   private readonly engine: Engine;
   private readonly feed: ChunkFeed;
-  private readonly forming: Forming = verifying();
+  private readonly forming: Forming;
   private current: Run | undefined;
   private waiting: Run[] = [];
 
   constructor(engine: Engine, feed: ChunkFeed) {
     this.engine = engine;
     this.feed = feed;
+    this.forming = verifying(engine);
   }
 
   /** Undefined at the input's end. */
@@ -63,10 +66,15 @@ export function streamedChunkBytes(
   sources: readonly Source[],
   needsIndices: boolean,
 ): number | undefined {
-  const { budget, context, workload } = engine;
+  const { budget, context, regions, workload } = engine;
   const room = budget.residentBytes / sources.length - OPEN_INPUT_BYTES;
   const chunkBytes = Math.floor(room / growthOf(workload) / CHUNK_ROOM_FACTOR);
-  const fanIn = Math.min(context.settings.maxFanIn, MAX_FAN_IN, budget.spareFiles);
+  const fanIn = Math.min(
+    context.settings.maxFanIn,
+    MAX_FAN_IN,
+    budget.spareFiles,
+    regions.mergeBytes / MAX_SHARED_BLOCK_BYTES,
+  );
   // A record's index counts the inputs before its own, which only reading them in turn can tell.
   return sources.length <= fanIn && chunkBytes >= MIN_STREAMED_CHUNK_BYTES && !needsIndices ? chunkBytes : undefined;
 }
@@ -82,7 +90,7 @@ export async function mergeSources(
   if (maxChunkBytes === undefined) {
     await mergeRuns(
       engine,
-      await formRuns(engine, new ChunkFeed(engine, sources, { advance }), verifying()),
+      await formRuns(engine, new ChunkFeed(engine, sources, { advance }), verifying(engine)),
       "payloads",
       write,
     );

@@ -2,8 +2,8 @@ import { BLOCK_BYTES } from "../kernel/constants.js";
 import type { Scribe } from "../storage/disk.js";
 import { BLOCKS_PER_RUN } from "./budget.js";
 import type { Engine } from "./engine.js";
-import type { Form } from "./jobs.js";
 import type { Lane } from "./lane.js";
+import type { Form } from "./lane-batch.js";
 import { runPipeline } from "./pipeline.js";
 import type { BlockSummary, Cursor } from "./run.js";
 
@@ -39,7 +39,7 @@ export async function mergeCursors(
     engine.context.settings.maxRunBytes * initial.length,
   );
   let cursors = [...initial];
-  let lastKey: Uint8Array | undefined;
+  let lastKey: string | undefined;
   let dropping: Promise<void> = Promise.resolve();
 
   await runPipeline(engine.lanes, {

@@ -1,23 +1,26 @@
 import { InputError } from "../errors.js";
 import type { Place } from "../formats/dataset.js";
-import type { Inspection } from "./jobs.js";
+import { compareKeys, type Key, type KeyKeeper } from "./keys.js";
+import type { Inspection } from "./lane-batch.js";
 
 /** Follows the batches of a sequence, in order, and sees the descents within and between them. */
 export class OrderWatch {
   descents: number = 0;
   firstDescent: Place | undefined;
+  private readonly keeper: Pick<KeyKeeper, "keep">;
   private readonly isStrict: boolean;
-  private lastKey: Uint8Array | undefined;
+  private lastKey: Key | undefined;
 
-  constructor(isStrict: boolean = false) {
+  constructor(keeper: Pick<KeyKeeper, "keep">, isStrict: boolean = false) {
+    this.keeper = keeper;
     this.isStrict = isStrict;
   }
 
   observe({ descents, firstDescent, start, firstKey, lastKey }: Inspection): void {
-    const descendsAtEdge = this.lastKey !== undefined && Buffer.compare(firstKey, this.lastKey) < Number(this.isStrict);
+    const descendsAtEdge = this.lastKey !== undefined && compareKeys(firstKey, this.lastKey) < Number(this.isStrict);
     this.descents += descents + Number(descendsAtEdge);
     this.firstDescent ??= descendsAtEdge ? start : firstDescent;
-    this.lastKey = lastKey;
+    this.lastKey = this.keeper.keep(lastKey);
   }
 
   assertSorted(): void {

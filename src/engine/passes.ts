@@ -1,6 +1,6 @@
 import { BLOCK_HEADER_BYTES, MAX_FAN_IN } from "../kernel/constants.js";
 import type { Engine } from "./engine.js";
-import type { Form } from "./jobs.js";
+import type { Form } from "./lane-batch.js";
 import { bytesLeftIn, mergeCursors, type Sink } from "./merge.js";
 import { type Cursor, cursorOf, framedBytes, type Run } from "./run.js";
 
@@ -16,7 +16,7 @@ function cursorsOf(runs: readonly Mergeable[]): Cursor[] {
   return runs.map((run) => ({ ...cursorOf(run), skip: run.skip ?? 0 }));
 }
 
-/** How many of the runs, from `first` on and up to `most`, one merge can take. Any two fit a window. */
+/** How many of the runs, from `first` on and up to `most`, one merge takes. It always takes two. */
 function fanInAt(engine: Engine, runs: readonly Run[], first: number, most: number): number {
   const limit = Math.min(engine.context.settings.maxFanIn, MAX_FAN_IN, runs.length - first, most);
   let count = 0;
@@ -48,9 +48,9 @@ function planPass(engine: Engine, runs: readonly Mergeable[]): Mergeable[][] {
 
 async function mergeGroup(engine: Engine, group: Mergeable[], advance: (bytes: number) => void): Promise<Run> {
   const { store } = engine;
-  // Each slice may end a block early, and takes at least one whole block in.
+  // Each slice may end a block early, and takes a whole block in or stands before a slice that does.
   const records = group.reduce((sum, run) => sum + run.records, 0);
-  const slices = group.reduce((sum, run) => sum + run.blocks, 0);
+  const slices = 2 * group.reduce((sum, run) => sum + run.blocks, 0);
   const bytes = framedBytes(bytesLeftIn(group), records) + slices * BLOCK_HEADER_BYTES;
   const run = await store.putOnce(bytes, async (room) => {
     let end = room.start;

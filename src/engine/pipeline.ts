@@ -21,7 +21,7 @@ export async function runPipeline<Item>(lanes: readonly Lane[], stages: Stages<I
   const takeNext = async (lane: Lane): Promise<Item | undefined> => {
     const item = hasEnded ? undefined : await stages.take(lane);
     hasEnded ||= item === undefined;
-    restrainHeap("young");
+    restrainHeap();
     return item;
   };
   const complete = async (lane: Lane, taking: Promise<Item | undefined>, turn: Promise<void>): Promise<void> => {

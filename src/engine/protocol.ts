@@ -11,7 +11,7 @@ export interface WorkerData {
   setup: LaneSetup;
 }
 
-export type JobName = keyof LaneJobs;
+export type JobName = Exclude<keyof LaneJobs, "batch">;
 export type JobArguments<Name extends JobName> = Parameters<LaneJobs[Name]>;
 export type JobResult<Name extends JobName> = ReturnType<LaneJobs[Name]>;
 

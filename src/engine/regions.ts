@@ -18,8 +18,19 @@ export const MAX_WINDOW_BYTES = MIN_RECORD_WEIGHT * 2 ** RECORD_NUMBER_BITS;
 /** Blocks are written out in pieces that are still in the second-level cache. */
 export const STAGING_BYTES = 256 << 10;
 
+/** Takes a row of 16 MiB that is all key. A lane always has this much, though only a long record touches it. */
+export const LONG_ROW_LANE_BYTES = 33 << 20;
+
 /** Of a keyed lane's front, the share that takes input. Records are that much larger once they have keys. */
-const CHUNK_SHARE = 0.55;
+export const CHUNK_SHARE = 0.55;
+
+/** Where the kernel sorts a batch of keyed records. */
+export interface Index {
+  addresses: number;
+  words: number;
+  spare: number;
+  maxRecords: number;
+}
 
 /**
  * How a lane divides its memory: two windows and, for keyed records, an index.
@@ -27,6 +38,9 @@ const CHUNK_SHARE = 0.55;
  *                     front                          back
  *     forming runs    the chunk; blocks going out    the batch
  *     merging         the output                     blocks coming in
+ *
+ * A *long record* is one too large for that. It is a batch and a block by itself, and may take all of the
+ * lane from the front on.
  */
 export interface Regions {
   windowBytes: number;
@@ -34,17 +48,14 @@ export interface Regions {
   back: number;
   /** Where blocks gather on their way to a run, up to the end of the front. */
   staging: number;
-  /** The index of keyed records. */
-  addresses: number;
-  words: number;
-  spare: number;
-  maxRecords: number;
+  /** Of a batch of keyed records, and of a long record. */
+  index: Index;
+  longIndex: Index;
   maxRecordBytes: number;
   maxChunkBytes: number;
   /** How much a merge may load. The output, with new block headers, must fit a window too. */
   mergeBytes: number;
-  /** From KERNEL_BASE. */
-  totalBytes: number;
+  end: number;
 }
 
 /** How many bytes of a lane go with each byte of a window. */
@@ -54,13 +65,19 @@ export function laneFactor(isBare: boolean): number {
 
 /** `valueBytes` is the stored size of a bare value, and undefined for keyed records. */
 export function regionsOf(windowBytes: number, valueBytes: number | undefined): Regions {
-  const maxRecords = valueBytes ? 0 : Math.floor(windowBytes / MIN_RECORD_WEIGHT);
   let top = KERNEL_BASE;
   const reserve = (bytes: number): number => {
     const start = top;
     top += Math.ceil(bytes / 64) * 64 + GAP_BYTES;
     return start;
   };
+  const reserveIndex = (maxRecords: number): Index => ({
+    addresses: reserve(maxRecords * (INDEX_BYTES_PER_RECORD - 2 * WORD_BYTES)),
+    words: reserve(maxRecords * WORD_BYTES),
+    spare: reserve(maxRecords * WORD_BYTES),
+    maxRecords,
+  });
+  const longIndex = reserveIndex(1);
   const front = reserve(windowBytes);
   const maxChunkBytes = Math.floor(valueBytes ? (windowBytes / WORD_BYTES) * valueBytes : windowBytes * CHUNK_SHARE);
   // A chunk of bare values is one batch, so its room is free again by the time the run is written.
@@ -70,15 +87,13 @@ export function regionsOf(windowBytes: number, valueBytes: number | undefined): 
     front,
     staging,
     back: reserve(windowBytes),
-    addresses: reserve(maxRecords * (INDEX_BYTES_PER_RECORD - 2 * WORD_BYTES)),
-    words: reserve(maxRecords * WORD_BYTES),
-    spare: reserve(maxRecords * WORD_BYTES),
-    maxRecords,
+    index: reserveIndex(valueBytes ? 0 : Math.floor(windowBytes / MIN_RECORD_WEIGHT)),
+    longIndex,
     maxRecordBytes: valueBytes
       ? WORD_BYTES
       : front + windowBytes - staging - STAGING_BYTES - BLOCK_BYTES - BLOCK_HEADER_BYTES,
     maxChunkBytes,
     mergeBytes: Math.floor(windowBytes * (1 - (4 * BLOCK_HEADER_BYTES) / BLOCK_BYTES)),
-    totalBytes: top - KERNEL_BASE,
+    end: Math.max(top, front + LONG_ROW_LANE_BYTES),
   };
 }

@@ -50,7 +50,8 @@ export function readBlockHeader(memory: Buffer, block: number, isBare: boolean):
 
 /** The most that `records` items of `bytes` in all take in blocks, if written in one go. */
 export function framedBytes(bytes: number, records: number): number {
-  const blocks = Math.floor((bytes + records * MIN_RECORD_WEIGHT) / BLOCK_BYTES) + 1;
+  // A block that is not full is the last, or stands before one that is.
+  const blocks = 2 * Math.floor((bytes + records * MIN_RECORD_WEIGHT) / BLOCK_BYTES) + 1;
   return bytes + blocks * BLOCK_HEADER_BYTES;
 }
 

@@ -3,13 +3,22 @@
 // its next block comes next. When the window is full, the top is the slice's bound. Nothing still
 // unloaded comes before it, and the slice is everything up to it. Ties are cut by run index, so slices
 // are stable and stay this size even when all keys are equal.
+//
+// A record too long for its run's share of the window is not loaded with the others. The start of its key
+// stands in for it, and bounds the slice when it comes to the top. Once nothing is left before it, the
+// record is a slice by itself.
 
 import { InputError } from "../errors.js";
-import { BLOCK_HEADER_BYTES, BLOCK_LAST_AT } from "../kernel/constants.js";
+import { BLOCK_HEADER_BYTES, BLOCK_LAST_AT, RECORD_HEADER_BYTES } from "../kernel/constants.js";
 import type { Kernel } from "../kernel/kernel.js";
-import { readVolume } from "../storage/volume.js";
+import { type Extent, readVolume } from "../storage/volume.js";
+import { showSize } from "../wording.js";
 import { MinHeap } from "./heap.js";
+import { compareKeys } from "./keys.js";
+import type { Regions } from "./regions.js";
 import { type BlockHeader, type Cursor, damagedRun, readBlockHeader, type Standing } from "./run.js";
+
+const HEADERS_BYTES = BLOCK_HEADER_BYTES + RECORD_HEADER_BYTES;
 
 interface LoadedBlock {
   address: number;
@@ -29,31 +38,29 @@ interface Feed {
   unloadedRecords: number;
   nextPosition: number;
   nextHeader: BlockHeader | undefined;
-  /** The address of the last item loaded. */
+  /** The address of the last item loaded, or of a stand-in. */
   lastItem: number;
+  /** With a stand-in: the whole key, in the run. */
+  longKey: Extent | undefined;
 }
 
 export class Slice {
-  /** The address of the slice's last item; undefined if it takes all that the cursors have left. */
-  readonly bound: number | undefined;
+  /** Whether it is one record, which lies at the front and may reach to the lane's end. */
+  readonly isLongRecord: boolean = false;
   private readonly kernel: Kernel;
   private readonly isBare: boolean;
   private readonly feeds: Feed[];
+  /** A heavier block holds one record, and that counts as long. */
+  private readonly shareBytes: number;
   private top: number;
   private weight: number = 0;
 
-  /** Loads blocks from `window` on: one of every run, for which there must be room, and more up to `targetBytes`. */
-  constructor(
-    kernel: Kernel,
-    isBare: boolean,
-    cursors: Cursor[],
-    window: number,
-    targetBytes: number,
-    maxBytes: number,
-  ) {
+  /** Loads one block of every run, and more up to `targetBytes`. */
+  constructor(kernel: Kernel, lane: { isBare: boolean; regions: Regions }, cursors: Cursor[], targetBytes: number) {
+    const { back, mergeBytes } = lane.regions;
     this.kernel = kernel;
-    this.isBare = isBare;
-    this.top = window;
+    this.isBare = lane.isBare;
+    this.top = back;
     this.feeds = cursors.map((cursor, index) => ({
       index,
       cursor,
@@ -62,24 +69,37 @@ export class Slice {
       nextPosition: cursor.start,
       nextHeader: undefined,
       lastItem: 0,
+      longKey: undefined,
     }));
     const live = this.feeds.filter((feed) => feed.unloadedRecords > 0);
-    if (!live.every((feed) => this.loadBlock(feed, maxBytes))) {
-      throw new InputError("the rows are too long to merge this many inputs at once; raise --mem, or give --fan-in 2");
-    }
+    const allFit = live.reduce((sum, feed) => sum + feed.cursor.maxBlockWeight, 0) <= mergeBytes;
+    this.shareBytes = allFit ? mergeBytes : Math.floor(mergeBytes / live.length);
+    for (const feed of live) this.loadNext(feed, mergeBytes);
 
     const mayGoOn = (feed: Feed): boolean => feed.unloadedRecords > 0 || feed.cursor.continues;
-    const { compareItems } = kernel.exports;
-    const heap = new MinHeap(
-      live.filter(mayGoOn),
-      (left, right) => compareItems(left.lastItem, right.lastItem) || left.index - right.index,
-    );
-    while (heap.least && heap.least.unloadedRecords > 0 && this.loadBlock(heap.least, targetBytes)) {
+    const heap = new MinHeap(live.filter(mayGoOn), (left, right) => this.compare(left, right));
+    const limit = Math.min(targetBytes, mergeBytes);
+    while (heap.least && heap.least.unloadedRecords > 0 && !heap.least.longKey && this.loadNext(heap.least, limit)) {
       if (mayGoOn(heap.least)) heap.reorder();
       else heap.removeLeast();
     }
-    this.bound = heap.least?.lastItem;
     if (heap.least) this.cutAt(heap.least);
+    if (heap.least?.longKey && this.lastItem === undefined) {
+      this.loadLongRecord(heap.least, lane.regions);
+      this.isLongRecord = true;
+    }
+  }
+
+  /** The address of the slice's last item. */
+  get lastItem(): number | undefined {
+    const { compareItems, itemOfBlock } = this.kernel.exports;
+    let greatest: number | undefined;
+    for (const { blocks } of this.feeds) {
+      const block = blocks.findLast(({ first, end }) => end > first);
+      const item = block && itemOfBlock(block.address, block.end - 1);
+      if (item !== undefined && (greatest === undefined || compareItems(item, greatest) > 0)) greatest = item;
+    }
+    return greatest;
   }
 
   /** Where the next slice begins. */
@@ -97,9 +117,18 @@ export class Slice {
   fillBatch(): void {
     const { exports } = this.kernel;
     for (const { blocks } of this.feeds) {
-      for (const { address, first, end } of blocks) exports.appendItems(address, first, end);
+      for (const { address, first, end } of blocks) if (end > first) exports.appendItems(address, first, end);
       if (this.isBare) exports.closeStretch();
     }
+  }
+
+  /** A stand-in is as long as any key that is loaded whole, so only two stand-ins can tie wrongly. */
+  private compare(left: Feed, right: Feed): number {
+    return (
+      this.kernel.exports.compareItems(left.lastItem, right.lastItem) ||
+      (left.longKey && right.longKey && compareKeys(left.longKey, right.longKey)) ||
+      left.index - right.index
+    );
   }
 
   /** A run's earlier blocks were loaded for being least, so only its last can reach past the bound. */
@@ -112,27 +141,36 @@ export class Slice {
     }
   }
 
+  /** Reads the start of the feed's next block to the top of the window. */
+  private read({ cursor, nextPosition }: Feed, bytes: number): void {
+    const isWhole =
+      nextPosition + bytes <= cursor.end &&
+      readVolume(cursor.volume, this.kernel.bytes.subarray(this.top, this.top + bytes), nextPosition) === bytes;
+    if (!isWhole) throw damagedRun(cursor.volume, nextPosition);
+  }
+
   /** False if the block would take the window past `limit`. */
-  private loadBlock(feed: Feed, limit: number): boolean {
+  private loadNext(feed: Feed, limit: number): boolean {
+    if (!feed.nextHeader) this.read(feed, BLOCK_HEADER_BYTES);
+    feed.nextHeader ??= readBlockHeader(this.kernel.bytes, this.top, this.isBare);
+    const { bytes, count, weight } = feed.nextHeader;
+    const isLong = weight > this.shareBytes;
+    if (bytes <= BLOCK_HEADER_BYTES || weight > feed.cursor.maxBlockWeight || (isLong && count !== 1)) {
+      throw damagedRun(feed.cursor.volume, feed.nextPosition);
+    }
+    if (this.weight + Math.min(weight, this.shareBytes) > limit) return false;
+    if (isLong) this.loadStandIn(feed);
+    else this.loadBlock(feed, feed.nextHeader);
+    return true;
+  }
+
+  private loadBlock(feed: Feed, header: BlockHeader): void {
     const { bytes: memory, exports } = this.kernel;
     const { cursor, nextPosition: position } = feed;
     const address = this.top;
-    const read = (bytes: number): void => {
-      const isWhole =
-        position + bytes <= cursor.end &&
-        readVolume(cursor.volume, memory.subarray(address, address + bytes), position) === bytes;
-      if (!isWhole) throw damagedRun(cursor.volume, position);
-    };
-    if (!feed.nextHeader) read(BLOCK_HEADER_BYTES);
-    const header = feed.nextHeader ?? readBlockHeader(memory, address, this.isBare);
-    if (header.bytes <= BLOCK_HEADER_BYTES || header.weight > cursor.maxBlockWeight) {
-      throw damagedRun(cursor.volume, position);
-    }
-    if (this.weight + header.weight > limit) return false;
-
     // The next block's header comes along, which saves it a system call.
     const hasNext = position + header.bytes < cursor.end;
-    read(header.bytes + (hasNext ? BLOCK_HEADER_BYTES : 0));
+    this.read(feed, header.bytes + (hasNext ? BLOCK_HEADER_BYTES : 0));
     const isIntact =
       readBlockHeader(memory, address, this.isBare).bytes === header.bytes && exports.blockIsIntact(address);
     if (!isIntact) throw damagedRun(cursor.volume, position);
@@ -146,6 +184,35 @@ export class Slice {
     feed.nextHeader = hasNext ? readBlockHeader(memory, address + header.bytes, this.isBare) : undefined;
     this.top += header.bytes;
     this.weight += header.weight;
-    return true;
+  }
+
+  /** The checksum has to wait for the whole record, but that comes before the merge can succeed. */
+  private loadStandIn(feed: Feed): void {
+    const { bytes: memory } = this.kernel;
+    const record = this.top + BLOCK_HEADER_BYTES;
+    this.read(feed, HEADERS_BYTES);
+    const keyBytes = memory.readUInt32LE(record);
+    const bytes = Math.min(HEADERS_BYTES + keyBytes, this.shareBytes);
+    this.read(feed, bytes);
+    memory.writeUInt32LE(bytes - HEADERS_BYTES, record);
+
+    const start = feed.nextPosition + HEADERS_BYTES;
+    feed.longKey = { volume: feed.cursor.volume, start, end: Math.min(start + keyBytes, feed.cursor.end) };
+    feed.lastItem = record;
+    this.top += bytes;
+    this.weight += bytes;
+  }
+
+  /** It overwrites the window, of which the slice takes nothing. */
+  private loadLongRecord(feed: Feed, { front, end }: Regions): void {
+    const header = feed.nextHeader as BlockHeader;
+    // Only a run from a work directory can have been made with more memory.
+    if (front + header.bytes > end) {
+      throw new InputError(
+        `a row and its key take ${showSize(header.bytes)}, and the limit is now ${showSize(end - front)}; raise --mem or lower -j`,
+      );
+    }
+    this.top = front;
+    this.loadBlock(feed, header);
   }
 }

@@ -17,5 +17,5 @@ function replyTo(request: Request): Reply {
 
 parentPort?.on("message", (request: Request) => {
   parentPort?.postMessage(replyTo(request));
-  restrainHeap("all");
+  restrainHeap();
 });

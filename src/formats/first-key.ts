@@ -75,6 +75,9 @@ export function firstKeyOf(layout: Layout): FirstKey {
 export function showFirstKey(key: Uint8Array, { hasTag, bytes, descending }: FirstKey): string {
   const plain = Buffer.from(key.map((byte) => (descending ? ~byte : byte)));
   if (!hasTag) return plain.toString("hex", 0, bytes);
-  const text = decodeLeniently(plain.subarray(VALUE_AT, plain.indexOf(0, VALUE_AT)));
+  const closing = plain.indexOf(0, VALUE_AT);
+  // A key that was cut short has no closing zero, and may end within a character.
+  const end = closing >= 0 ? closing : plain.findLastIndex((byte) => byte >> 6 !== 0b10);
+  const text = decodeLeniently(plain.subarray(VALUE_AT, end));
   return text.replaceAll("\x01\x01", "\0").replaceAll("\x01\x02", "\x01");
 }

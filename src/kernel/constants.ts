@@ -25,6 +25,9 @@ export const BLOCK_HEADER_BYTES = 24;
 /** Large enough to pay for a system call, small enough that one block a run is a small part of a merge window. */
 export const BLOCK_BYTES = 32768;
 
+/** A record of BLOCK_BYTES or more has a block to itself, so a block of several is smaller than this. */
+export const MAX_SHARED_BLOCK_BYTES = BLOCK_HEADER_BYTES + 2 * BLOCK_BYTES;
+
 /** A keyed record is its key's length, its payload's length, the key and the payload. */
 export const RECORD_HEADER_BYTES = 8;
 

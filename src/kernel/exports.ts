@@ -9,8 +9,9 @@ export interface KernelExports extends TextExports, MeasureExports {
   firstFreeAddress(): number;
   allowDistribution(allowed: boolean): void;
 
-  configureBatch(isBare: boolean, payload: number, addresses: number, maxCount: number, maxRecordBytes: number): void;
-  resetBatch(words: number, spare: number, arena: number, arenaEnd: number, firstIndex: number): void;
+  configureBatch(isBare: boolean, payload: number): void;
+  resetBatch(words: number, spare: number, addresses: number, maxCount: number): void;
+  openArena(start: number, end: number, maxRecordBytes: number, firstIndex: number): void;
   batchCount(): number;
   batchBytes(): number;
   takeDigest(): bigint;
@@ -48,6 +49,7 @@ export interface KernelExports extends TextExports, MeasureExports {
   emitBlock(first: number, block: number): void;
   blockIsIntact(block: number): Flag;
   countBefore(block: number, bound: number, withTies: boolean): number;
+  itemOfBlock(block: number, position: number): number;
   appendItems(block: number, first: number, end: number): void;
   closeStretch(): void;
 

@@ -2,6 +2,8 @@ import { layoutOfArray, orderArray } from "../engine/array-lane.js";
 import { ChunkFeed } from "../engine/chunks.js";
 import { Context, Engine, workloadOf } from "../engine/engine.js";
 import { formRuns } from "../engine/form-runs.js";
+import { KeyKeeper } from "../engine/keys.js";
+import { OrderWatch } from "../engine/order-watch.js";
 import { mergeRuns } from "../engine/passes.js";
 import { firstKeyOf } from "../formats/first-key.js";
 import { openDataset } from "../formats/open.js";
@@ -25,7 +27,7 @@ export function measureFiles(options: DisorderOptions): Promise<{ stats: Stats; 
     const dataset = await openDataset(Input.list(options.inputs, scope), options);
     const workload = { ...workloadOf(dataset, PAYLOAD_INDEX, false), reservedBytes: WORKBENCH_BYTES };
     const engine = await Engine.start(context, workload);
-    const survey = new Survey();
+    const survey = new Survey(new OrderWatch(new KeyKeeper(engine.store)));
     const feed = new ChunkFeed(engine, dataset.sources, {
       advance: context.track("sorting", workload.inputBytes),
     });
@@ -52,7 +54,8 @@ export function measureFiles(options: DisorderOptions): Promise<{ stats: Stats; 
 }
 
 function measureArray(array: NumberArray, options: MeasureOptions): Stats {
-  const survey = new Survey();
+  // A number's key is short, and so a copy already.
+  const survey = new Survey(new OrderWatch({ keep: (key) => key }));
   const reserve: Reserve = (bytes) => ({ volume: new SharedArrayBuffer(bytes), start: 0, end: bytes });
   let analysis: Analysis | undefined;
   // The survey is complete by the time the first rank comes.

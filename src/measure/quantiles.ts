@@ -24,6 +24,9 @@ const PERCENTS: Record<keyof Quantiles, number> = {
   max: 100,
 };
 
+/** Nine whole keys of long rows would not fit the budget. */
+const MAX_SHOWN_KEY_BYTES = 4096;
+
 export function showInstant(seconds: number, nanoseconds: number): string {
   const fraction = `.${String(nanoseconds).padStart(9, "0")}`.replace(/\.?0+$/, "");
   return new Date(seconds * 1000).toISOString().replace(/\.\d+/, fraction);
@@ -44,7 +47,8 @@ function valueAt(ranks: Buffer, at: number, firstKey: FirstKey): number | string
       : high;
   }
   const record = Buffer.from(ranks.buffer, ranks.readUInt32LE(at + RANK_RECORD_AT));
-  return showFirstKey(record.subarray(RECORD_HEADER_BYTES, RECORD_HEADER_BYTES + record.readUInt32LE()), firstKey);
+  const keyBytes = Math.min(record.readUInt32LE(), MAX_SHOWN_KEY_BYTES);
+  return showFirstKey(record.subarray(RECORD_HEADER_BYTES, RECORD_HEADER_BYTES + keyBytes), firstKey);
 }
 
 /** Picks the quantiles out of the ranks as they go by. */

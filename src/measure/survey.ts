@@ -1,5 +1,5 @@
-import type { Inspection } from "../engine/jobs.js";
-import { OrderWatch } from "../engine/order-watch.js";
+import type { Inspection } from "../engine/lane-batch.js";
+import type { OrderWatch } from "../engine/order-watch.js";
 import type { FirstKey } from "../formats/first-key.js";
 import {
   CENSUS_GREATEST,
@@ -36,7 +36,11 @@ export class Survey {
   /** Of the finite values. */
   least: number = Number.POSITIVE_INFINITY;
   greatest: number = Number.NEGATIVE_INFINITY;
-  private readonly watch: OrderWatch = new OrderWatch();
+  private readonly watch: OrderWatch;
+
+  constructor(watch: OrderWatch) {
+    this.watch = watch;
+  }
 
   get descents(): number {
     return this.watch.descents;

@@ -7,16 +7,33 @@ import { loadNow } from "../package.js";
 
 const GARBAGE_LIMIT_BYTES = 2 << 20;
 
+const LARGE_BUFFER_BYTES = 512 << 10;
+
+/** A larger heap is a host program's: collecting all of it would take long, and save little beside it. */
+const SMALL_HEAP_BYTES = 64 << 20;
+
 type Collector = (options?: { type: "minor" }) => void;
 
 let collector: Collector | undefined;
 
-/** The flag only gives new contexts a `gc`. It is set late, because any change of flags slows the start of workers. */
+/** The flag only gives new contexts a `gc`. */
+const flags = ["--expose-gc"];
+
+/** Stops the young generation from growing, by 30 MB over a long sort. That is not for a library to decide. */
+export function keepHeapSmall(): void {
+  flags.push("--semi-space-growth-factor=1");
+}
+
+/** Flags are set late, because any change to them slows the start of workers. */
 function collect(extent: "young" | "all"): void {
-  if (!collector) loadNow<typeof V8>("node:v8").setFlagsFromString("--expose-gc");
+  for (const flag of flags.splice(0)) loadNow<typeof V8>("node:v8").setFlagsFromString(flag);
   collector ??= loadNow<typeof Vm>("node:vm").runInNewContext("gc") as Collector;
   if (extent === "young") collector({ type: "minor" });
   else collector();
+}
+
+function heapBytes(): number {
+  return process.memoryUsage().heapUsed;
 }
 
 let bufferBytes = 0;
@@ -29,13 +46,21 @@ export function noteGarbage(bytes: number): void {
   collect("young");
 }
 
+/** Makes room before a buffer is allocated. Only long rows need large ones, and those outlive the young generation. */
+export function expectBuffer(bytes: number): void {
+  if (bytes < LARGE_BUFFER_BYTES || heapBytes() > SMALL_HEAP_BYTES) noteGarbage(bytes);
+  else collect("all");
+}
+
 let heapFloor = Number.POSITIVE_INFINITY;
 
-/** Only a worker may collect "all": the main thread's heap may be a large program's. */
-export function restrainHeap(extent: "young" | "all"): void {
-  const { heapUsed } = process.memoryUsage();
-  heapFloor = Math.min(heapFloor, heapUsed);
-  if (heapUsed - heapFloor < GARBAGE_LIMIT_BYTES * (extent === "all" ? 2 : 1)) return;
-  collect(extent);
-  heapFloor = process.memoryUsage().heapUsed;
+/** Called between jobs. It lets the young and the old generation each gather about the limit. */
+export function restrainHeap(): void {
+  const used = heapBytes();
+  heapFloor = Math.min(heapFloor, used);
+  if (used - heapFloor < 2 * GARBAGE_LIMIT_BYTES) return;
+  collect("young");
+  if (heapBytes() - heapFloor < GARBAGE_LIMIT_BYTES) return;
+  if (heapBytes() <= SMALL_HEAP_BYTES) collect("all");
+  heapFloor = heapBytes();
 }

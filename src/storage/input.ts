@@ -3,7 +3,7 @@ import type { Scope } from "../scope.js";
 import { showPath } from "../wording.js";
 import { copyBytes, PIECE_BYTES } from "./bytes.js";
 import { File, flags, openDescriptor, requireAccess, type Stats, statOf, statPath } from "./disk.js";
-import { noteGarbage } from "./garbage.js";
+import { expectBuffer } from "./garbage.js";
 import {
   type ByteReader,
   fileReader,
@@ -44,6 +44,7 @@ class PushbackReader implements ByteReader {
 
   async peek(bytes: number): Promise<Buffer> {
     if (this.pending.length < bytes && !this.hasEnded) {
+      expectBuffer(bytes);
       const grown = Buffer.allocUnsafe(bytes);
       let length = this.pending.copy(grown);
       while (length < bytes && !this.hasEnded) length += await this.readSource(grown.subarray(length));
@@ -136,9 +137,9 @@ export class Input {
   /** Takes back the bytes last consumed. */
   async unread(bytes: Uint8Array): Promise<void> {
     const reader = await this.open();
+    expectBuffer(bytes.length + reader.pending.length);
     reader.pending = Buffer.concat([bytes, reader.pending]);
     this.position -= bytes.length;
-    noteGarbage(reader.pending.length);
   }
 
   async skip(bytes: number): Promise<void> {

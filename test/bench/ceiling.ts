@@ -11,8 +11,12 @@ export function measureCeiling(bench) {
     text("short-lines", 1e8, (random, _, length) =>
       random.bytes(2 * length).map((byte, at) => (at & 1 ? 0x0a : 0x30 + (byte % 10))),
     );
-  const longRows = () =>
-    text("long-rows", 600 * MEBIBYTE, (random, _, length) => `${random.bytes(length / 2).toString("hex")}\n`);
+  // A row is written in pieces of a mebibyte.
+  const longRows = (mebibytes) => () =>
+    text(`rows-of-${mebibytes}`, 640 * MEBIBYTE, (random, first, length) => {
+      const piece = random.bytes(length / 2).toString("hex");
+      return (first + length) % (mebibytes * MEBIBYTE) === 0 ? `${piece}\n` : piece;
+    });
   const table = () => bench.generated("trades", 1e7);
   const compressed = () => bench.input("trades.gz", (path) => run(["sh", "-c", 'gzip -1 <"$0" >"$1"', table(), path]));
   const sorting = (order) => (input, resources) => bench.sorting(input, order, [...resources, "--no-fsync"]);
@@ -42,7 +46,8 @@ export function measureCeiling(bench) {
       [[]],
     ],
     ["100M lines of one digit", shortLines, sorting([]), [128, 256], [[]]],
-    ["600 rows of 1 MB", longRows, sorting(["-k", "1:text"]), [128, 256], [[]]],
+    ["640 rows of 1 MiB", longRows(1), sorting(["-k", "1:text"]), [128, 256], [[]]],
+    ["40 rows of 16 MiB", longRows(16), sorting(["-k", "1:text"]), [128, 256], [[]]],
     ["stats on 30M reversed", () => bench.generated("reversed", 3e7), command("stats"), [128], [[]]],
     [
       "convert of 30M to lines",

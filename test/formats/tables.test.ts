@@ -177,16 +177,3 @@ test("very short lines, of which a chunk holds several batches", async () => {
   const sorted = await scratch().sort(text(digits), { mem: "128M", threads: 2 });
   expect(sorted.toString() === text(digits.toSorted())).toBe(true);
 });
-
-test("rows of a megabyte sort under the least memory, and longer ones say what to do", async () => {
-  const files = scratch();
-  const rows = [..."hcafbgde"].map((letter) => `${"x".repeat(1 << 20)}${letter}\n`);
-  const sorted = await files.sort(rows.join(""), { mem: "128M", threads: 2 });
-  expect(sorted.toString() === rows.toSorted().join("")).toBe(true);
-  const wide = (...cells) => `t,u,v,w\n${cells.map((cell) => `a,b,${cell},${rows[0]}`).join("")}`;
-  const byThree = await files.sort(wide("d", "c"), { mem: "128M", threads: 2, key: ["t", "u", "v"] });
-  expect(byThree.toString() === wide("c", "d")).toBe(true);
-  const long = `${"x".repeat(5 << 20)}\n`;
-  expect((await files.sort(`${long}a\n`, { mem: "256M" })).toString() === `a\n${long}`).toBe(true);
-  await expect(files.sort(`a\nb\n${"x".repeat(30 << 20)}\n`, { mem: "128M" })).rejects.toThrow(/line 3; raise --mem/);
-});

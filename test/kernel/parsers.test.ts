@@ -9,12 +9,13 @@ const [ARENA, ADDRESSES] = [KERNEL_BASE + (1 << 16), KERNEL_BASE + (1 << 17)];
 /** Returns a function from a cell to its key's bytes after the tag, or to the CELL_ fault. */
 function parserOf(type, style) {
   const { exports, bytes } = new Kernel(createKernelMemory(1 << 18));
-  exports.configureBatch(false, 0, ADDRESSES, 1, 1 << 16);
+  exports.configureBatch(false, 0);
   exports.setDialect(text.NO_SPLIT, 1);
   exports.setKeyPolicy(text.TAG_REFUSED, false);
   exports.addColumn(0, type, style, 0n, 0n);
   return (cell) => {
-    exports.resetBatch(0, 0, ARENA, ADDRESSES, 0);
+    exports.resetBatch(0, 0, ADDRESSES, 1);
+    exports.openArena(ARENA, ADDRESSES, 1 << 16, 0);
     exports.extractRows(KERNEL_BASE, KERNEL_BASE + bytes.write(`${cell}\n`, KERNEL_BASE));
     return exports.rowFault() || bytes.subarray(exports.keyOf(ARENA) + 1, exports.payloadOf(ARENA));
   };

@@ -60,8 +60,11 @@ export class Sample {
         exports.cutRows(KERNEL_BASE, endOfRows(bytes, KERNEL_BASE, KERNEL_BASE + head.length, lineEnd));
       cut(hasEnded ? "\n" : undefined);
       if (!hasEnded && exports.cutRowCount() < rowCount && size < MAX_SAMPLE_BYTES) continue;
-      // Of a row longer than any sample, the start must do.
+      // Of a row longer than any sample, the start must do, with its quote closed if one is open.
       if (exports.cutRowCount() === 0) cut("\n");
+      if (exports.cutRowCount() === 0 && !hasEnded) {
+        exports.cutRows(KERNEL_BASE, KERNEL_BASE + head.length + bytes.write(' "\n', KERNEL_BASE + head.length));
+      }
       this.isWhole = hasEnded && exports.cutRowCount() <= rowCount;
       this.rows = this.listRows(Math.min(exports.cutRowCount(), rowCount), firstLine);
       return this.rows;

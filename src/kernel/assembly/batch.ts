@@ -38,27 +38,26 @@ const MAX_INDEX_BYTES: usize = 21;
 const DIGIT_ZERO: u8 = 0x30;
 const LINE_FEED: u8 = 0x0a;
 
-export function configureBatch(
-  isBare: bool,
-  payload: i32,
-  addresses: usize,
-  maxCount: usize,
-  maxRecordBytes: usize,
-): void {
+export function configureBatch(isBare: bool, payload: i32): void {
   batch.isBare = isBare;
-  batch.addresses = addresses;
-  batch.maxCount = maxCount;
-  batch.maxRecordBytes = maxRecordBytes;
   batch.payload = payload;
 }
 
-export function resetBatch(words: usize, spare: usize, arena: usize, arenaEnd: usize, firstIndex: f64): void {
+/** Empties the batch, and gives it room for the index of up to `maxCount` records. */
+export function resetBatch(words: usize, spare: usize, addresses: usize, maxCount: usize): void {
   batch.count = 0;
   batch.bytes = 0;
   batch.words = words;
   batch.spare = spare;
-  batch.top = arena;
-  batch.arenaEnd = arenaEnd;
+  batch.addresses = addresses;
+  batch.maxCount = maxCount;
+}
+
+/** Says where a format's keyed records go, and how the first is numbered. */
+export function openArena(start: usize, end: usize, maxRecordBytes: usize, firstIndex: f64): void {
+  batch.top = start;
+  batch.arenaEnd = end;
+  batch.maxRecordBytes = maxRecordBytes;
   batch.nextIndex = u64(firstIndex);
 }
 
@@ -89,19 +88,20 @@ export function beginRecord(maxKeyBytes: usize, recordBytes: usize): usize {
   return isFull ? 0 : keyOf(batch.top);
 }
 
-/** Completes the record whose key ends at `keyEnd`. False if it is too large for any run. */
+/** Completes the record whose key ends at `keyEnd`. False if it is too large for this batch. */
 // @inline
 export function endRecord(keyEnd: usize, source: usize, sourceBytes: usize): bool {
   const record = batch.top;
-  let payloadBytes = sourceBytes;
-  if (batch.payload === PAYLOAD_RECORD) copyShort(keyEnd, source, sourceBytes);
-  else payloadBytes = writeIndex(keyEnd, batch.nextIndex++);
+  const carriesSource = batch.payload === PAYLOAD_RECORD;
+  const payloadBytes = carriesSource ? sourceBytes : writeIndex(keyEnd, batch.nextIndex++);
   changetype<KeyedRecord>(record).keyBytes = u32(keyEnd - keyOf(record));
   changetype<KeyedRecord>(record).payloadBytes = u32(payloadBytes);
 
   const size = sizeOfRecord(record);
   if (size > batch.maxRecordBytes) return false;
-  batch.digest += batch.payload === PAYLOAD_RECORD ? hashBytes(source, sourceBytes) : hashBytes(keyEnd, payloadBytes);
+  // A long row is overwritten by its own copy.
+  batch.digest += hashBytes(carriesSource ? source : keyEnd, payloadBytes);
+  if (carriesSource) copyShort(keyEnd, source, sourceBytes);
   store<u32>(batch.addresses + (batch.count++ << 2), record);
   batch.top = record + size;
   batch.bytes += size;

@@ -48,9 +48,11 @@ export function emitBlock(first: usize, block: usize): void {
     for (; count < maxCount && end - items < usize(BLOCK_BYTES); count++) {
       if (count % PREFETCH_RECORDS === 0) prefetchRecords(words + count * WORD, left - count);
       const record = recordOfWord(words, count);
+      const bytes = sizeOfRecord(record);
+      if (bytes >= usize(BLOCK_BYTES) && count > 0) break;
       last = end;
-      copyShort(last, record, sizeOfRecord(record));
-      end += sizeOfRecord(record);
+      copyShort(last, record, bytes);
+      end += bytes;
       payloadBytes += payloadBytesOf(record);
     }
   }
@@ -80,14 +82,21 @@ export function countBefore(block: usize, bound: usize, withTies: bool): usize {
   return low;
 }
 
+/** The address of one of the block's items. */
+export function itemOfBlock(block: usize, position: usize): usize {
+  let item = block + BLOCK_HEADER_BYTES;
+  if (batch.isBare) return item + position * WORD;
+  for (let index: usize = 0; index < position; index++) item += sizeOfRecord(item);
+  return item;
+}
+
 /** Adds the block's items from `first` up to `end` to the batch. Keyed records stay where they are. */
 export function appendItems(block: usize, first: usize, end: usize): void {
-  let item = block + BLOCK_HEADER_BYTES;
+  let item = itemOfBlock(block, first);
   if (batch.isBare) {
-    memory.copy(batch.words + batch.count * WORD, item + first * WORD, (end - first) * WORD);
+    memory.copy(batch.words + batch.count * WORD, item, (end - first) * WORD);
     batch.bytes += (end - first) * WORD;
   } else {
-    for (let index: usize = 0; index < first; index++) item += sizeOfRecord(item);
     const start = item;
     const addresses = batch.addresses + batch.count * sizeof<u32>();
     for (let index: usize = 0; index < end - first; index++) {

@@ -1,7 +1,7 @@
 // What TypeScript may call. ../exports.ts declares the same functions.
 
-export { batchBytes, batchCount, configureBatch, resetBatch, takeDigest } from "./batch";
-export { appendItems, blockIsIntact, countBefore, emitBlock } from "./blocks";
+export { batchBytes, batchCount, configureBatch, openArena, resetBatch, takeDigest } from "./batch";
+export { appendItems, blockIsIntact, countBefore, emitBlock, itemOfBlock } from "./blocks";
 export { checksumBytes } from "./checksum";
 export { addField, clearFields, extractFields, metNaT } from "./fields";
 export { generateMessages, generateValues } from "./generate";

@@ -92,8 +92,10 @@ export function emitPayloads(target: usize): usize {
     if (position % PREFETCH_RECORDS === 0) prefetchRecords(words + position * WORD, count - position);
     const record = recordOfWord(words, position);
     const bytes = payloadBytesOf(record);
-    copyShort(target, payloadOf(record), bytes);
-    digest += hashBytes(payloadOf(record), bytes);
+    const payload = payloadOf(record);
+    // A long record is overwritten by its own copy.
+    digest += hashBytes(payload, bytes);
+    copyShort(target, payload, bytes);
     target += bytes;
   }
   batch.digest = digest;

@@ -23,7 +23,7 @@ import { toKey } from "../transform";
 import { beginsWith, spells } from "./ascii";
 import { decimal, readNumber, scaleToInteger } from "./number";
 import { cellEnd, cellStart, findCell, splitRow, unwrapCell } from "./scanner";
-import { MAX_KEY_BYTES_PER_BYTE, writeText } from "./text-key";
+import { MAX_KEY_BYTES_PER_BYTE, measureText, writeText } from "./text-key";
 import { nanoseconds, readTime, seconds } from "./time";
 
 @unmanaged
@@ -141,16 +141,16 @@ function appendColumn(column: Column): i32 {
 }
 
 // @inline
-function maxKeyBytes(textBytes: u64): usize {
-  return usize(min<u64>(textBytes * MAX_KEY_BYTES_PER_BYTE, i32.MAX_VALUE)) + fixedKeyBytes;
+function maxKeyBytes(textKeyBytes: u64): usize {
+  return usize(min<u64>(textKeyBytes, i32.MAX_VALUE)) + fixedKeyBytes;
 }
 
-function textCellBytes(): u64 {
+function measureTextKeys(): u64 {
   let bytes: u64 = 0;
   for (let entry = COLUMNS; entry < columnsEnd; entry += offsetof<Column>()) {
     if (changetype<Column>(entry).type !== KEY_TEXT) continue;
     findCell(changetype<Column>(entry).index);
-    bytes += cellEnd - cellStart;
+    bytes += measureText();
   }
   return bytes;
 }
@@ -161,8 +161,8 @@ export function extractRows(start: usize, end: usize): usize {
   for (let row = start; row < end; ) {
     const next = splitRow(row);
     // Any text key fits if the whole row would. Only when that is too much are the cells measured.
-    keyEnd = beginRecord(maxKeyBytes(u64(next - row) * textColumns), next - row);
-    if (keyEnd === 0) keyEnd = beginRecord(maxKeyBytes(textCellBytes()), next - row);
+    keyEnd = beginRecord(maxKeyBytes(u64(next - row) * textColumns * MAX_KEY_BYTES_PER_BYTE), next - row);
+    if (keyEnd === 0) keyEnd = beginRecord(maxKeyBytes(measureTextKeys()), next - row);
     if (keyEnd === 0) return row;
     for (let entry = COLUMNS; entry < columnsEnd; entry += offsetof<Column>()) {
       const tag = keyEnd;

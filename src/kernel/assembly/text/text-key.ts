@@ -21,6 +21,23 @@ export function useCodePage(): usize {
   return CODE_PAGE;
 }
 
+/** The most that the key of the cell last found can take, by a look at each byte. */
+export function measureText(): u64 {
+  let bytes = u64(cellEnd - cellStart);
+  for (let at = cellStart; at < cellEnd; at += 16) {
+    const block = v128.load(at);
+    const inCell = (1 << i32(min(cellEnd - at, 16))) - 1;
+    bytes += popcnt(escapesIn(block) & inCell);
+    if (hasCodePage) bytes += (MAX_KEY_BYTES_PER_BYTE - 1) * popcnt(i8x16.bitmask(block) & inCell);
+  }
+  return bytes;
+}
+
+// @inline
+function escapesIn(block: v128): i32 {
+  return i8x16.bitmask(i8x16.le_u(block, i8x16.splat(u8(ESCAPE))));
+}
+
 /** Writes the key of the cell last found, without its closing zero. Returns its end. */
 // @inline
 export function writeText(key: usize, direction: u8): usize {
@@ -36,7 +53,7 @@ function writeSpan(key: usize, start: usize, end: usize, isQuoted: bool, directi
   while (at < end) {
     const block = v128.load(at);
     v128.store(out, v128.xor(block, i8x16.splat(direction)));
-    let special = i8x16.bitmask(i8x16.le_u(block, i8x16.splat(u8(ESCAPE))));
+    let special = escapesIn(block);
     if (isQuoted) special |= i8x16.bitmask(i8x16.eq(block, i8x16.splat(u8(QUOTE))));
     if (hasCodePage) special |= i8x16.bitmask(block);
     const plain = min(usize(ctz(special | (1 << 16))), end - at);
