@@ -17,8 +17,10 @@ const PROCESS_GROWTH_BYTES = (process.versions.node.startsWith("20.") ? 14 : 24)
 /** A worker's isolate and young generation, and the kernels' tables. */
 const THREAD_BYTES = 16 * MEBIBYTE;
 
-/** Merges some eighty runs at once. */
+/** Merges some eighty runs at once, and takes a record of MAX_ORDINARY_RECORD_BYTES that is all key. */
 const MIN_LANE_BYTES = 15 * MEBIBYTE;
+
+export const MAX_ORDINARY_RECORD_BYTES = MEBIBYTE;
 
 /** Lanes may take this share of a large budget, so that rows may be long. They touch only what they need. */
 const LONG_ROW_SHARE = 1 / 16;
@@ -71,8 +73,8 @@ export function idealChunkBytes(totalBytes: number): number {
 
 export interface Demand {
   isBare: boolean;
-  /** Any row may turn out to be long. */
-  isText: boolean;
+  /** Whether a record may need all of a lane. */
+  mayBeLong: boolean;
   /** An estimate of the size of all runs, where the input's is known. */
   runBytes: number | undefined;
   isStreamed?: boolean;
@@ -96,7 +98,7 @@ function wholeCount(...limits: number[]): number {
 }
 
 export function planBudget(settings: Settings, demand: Demand): Budget {
-  const { isBare, isText, runBytes, isStreamed, reservedBytes = 0 } = demand;
+  const { isBare, mayBeLong, runBytes, isStreamed, reservedBytes = 0 } = demand;
   const { machine } = settings;
   const addressRoom = (machine.addressBytes - PROCESS_ADDRESS_BYTES) / 2;
   const ceiling = Math.max(Math.min(settings.memoryBytes, addressRoom), MIN_MEMORY_BYTES);
@@ -104,8 +106,8 @@ export function planBudget(settings: Settings, demand: Demand): Budget {
   const room = Math.max(ceiling - processBytes - reservedBytes, THREAD_BYTES + MIN_LANE_BYTES);
   const size = runBytes ?? Number.POSITIVE_INFINITY;
   // What follows a chunk's last whole row waits in a buffer, and may be as long as the chunk.
-  const factor = laneFactor(isBare) + (isText ? CHUNK_SHARE : 0);
-  const leastLaneBytes = isText ? (LONG_ROW_LANE_BYTES * factor) / laneFactor(isBare) : MIN_LANE_BYTES;
+  const factor = laneFactor(isBare) + (mayBeLong ? CHUNK_SHARE : 0);
+  const leastLaneBytes = mayBeLong ? (LONG_ROW_LANE_BYTES * factor) / laneFactor(isBare) : MIN_LANE_BYTES;
   const idealLaneBytes = idealChunkBytes(runBytes ?? room) * factor;
   const freeFiles = machine.openFiles - PROCESS_FILES;
   const stripes = wholeCount(MAX_STRIPES, freeFiles / 4 / 2, 2 + size / MIN_STRIPE_BYTES);

@@ -15,7 +15,7 @@ import type { Scope } from "../scope.js";
 import { expectedBytesOf } from "../storage/input.js";
 import { RunStore } from "../storage/run-store.js";
 import { TempSpace } from "../storage/temp-space.js";
-import { type Budget, planBudget } from "./budget.js";
+import { type Budget, MAX_ORDINARY_RECORD_BYTES, planBudget } from "./budget.js";
 import type { LaneSetup } from "./jobs.js";
 import { Lane } from "./lane.js";
 import { type Regions, regionsOf } from "./regions.js";
@@ -105,12 +105,13 @@ export class Engine {
     const { settings, temp, scope } = context;
     const valueBytes = bareValueBytes(workload);
     const runBytes = workload.inputBytes && workload.inputBytes * growthOf(workload);
+    const mayBeLong = workload.layout.kind === "text" || workload.layout.recordBytes > MAX_ORDINARY_RECORD_BYTES;
     this.context = context;
     this.workload = workload;
     this.budget = planBudget(settings, {
       ...workload,
       isBare: valueBytes !== undefined,
-      isText: workload.layout.kind === "text",
+      mayBeLong,
       runBytes,
     });
     this.regions = regionsOf(this.budget.windowBytes, valueBytes);

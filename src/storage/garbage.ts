@@ -7,6 +7,7 @@ import { loadNow } from "../package.js";
 
 const GARBAGE_LIMIT_BYTES = 2 << 20;
 
+/** Beyond any that a sample or a chunk of ordinary rows leaves. */
 const LARGE_BUFFER_BYTES = 512 << 10;
 
 /** A larger heap is a host program's: collecting all of it would take long, and save little beside it. */
