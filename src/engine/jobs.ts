@@ -178,11 +178,13 @@ export class LaneJobs {
 
   /** Returns the bytes taken, which are none if the first record is long. */
   private extract(stretch: Stretch, from: number, firstIndex: number): number {
-    const { front, back, staging, index, windowBytes, maxRecordBytes } = this.regions;
+    const { front, back, staging, index, windowBytes, maxChunkBytes, maxRecordBytes } = this.regions;
     const { isBare } = this.setup;
     if (!isBare && stretch.end > staging) return 0;
     this.staging = staging;
-    this.batch.reset(isBare ? { ...index, words: back, spare: front } : index);
+    // Values as wide as a word become keys where they lie.
+    const [words, spare] = maxChunkBytes === windowBytes ? [front, back] : [back, front];
+    this.batch.reset(isBare ? { ...index, words, spare } : index);
     this.kernel.exports.openArena(back, back + windowBytes, maxRecordBytes, firstIndex);
     return this.reader.extract(stretch, from) - from;
   }
@@ -208,8 +210,9 @@ export class LaneJobs {
 
   private orderSlice(): void {
     const { exports } = this.kernel;
-    const { front, back, index, longIndex } = this.regions;
-    if (this.setup.isBare) this.batch.reset({ ...index, words: front, spare: back });
+    const { front, windowBytes, mergeBytes, index, longIndex } = this.regions;
+    // Values are merged to just ahead of where they are emitted, with room for the headers that they may gain.
+    if (this.setup.isBare) this.batch.reset({ ...index, words: front + windowBytes - mergeBytes });
     else this.batch.reset(this.slice?.isLongRecord ? longIndex : index);
     this.slice?.fillBatch();
     exports.mergeBatch();

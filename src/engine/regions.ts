@@ -2,6 +2,7 @@ import {
   BLOCK_BYTES,
   BLOCK_HEADER_BYTES,
   INDEX_BYTES_PER_RECORD,
+  MAX_SHARED_BLOCK_BYTES,
   MIN_RECORD_WEIGHT,
   RECORD_NUMBER_BITS,
 } from "../kernel/constants.js";
@@ -11,6 +12,9 @@ const WORD_BYTES = 8;
 
 /** Room for overruns. It is no multiple of a page, or all regions would compete for the same cache sets. */
 const GAP_BYTES = 4096 + 1088;
+
+/** For each block of a merge's output: four headers, rounded up to whole cache lines. */
+const HEADER_ROOM_BYTES = 128;
 
 /** A window of this size holds as many records as a sort word can number. */
 export const MAX_WINDOW_BYTES = MIN_RECORD_WEIGHT * 2 ** RECORD_NUMBER_BITS;
@@ -46,7 +50,7 @@ export interface Regions {
   windowBytes: number;
   front: number;
   back: number;
-  /** Where blocks gather on their way to a run, up to the end of the front. */
+  /** Where blocks gather on their way to a run: the rest of a keyed lane's front, or else a region of its own. */
   staging: number;
   /** Of a batch of keyed records, and of a long record. */
   index: Index;
@@ -80,8 +84,7 @@ export function regionsOf(windowBytes: number, valueBytes: number | undefined): 
   const longIndex = reserveIndex(1);
   const front = reserve(windowBytes);
   const maxChunkBytes = Math.floor(valueBytes ? (windowBytes / WORD_BYTES) * valueBytes : windowBytes * CHUNK_SHARE);
-  // A chunk of bare values is one batch, so its room is free again by the time the run is written.
-  const staging = valueBytes ? front : front + maxChunkBytes + GAP_BYTES;
+  const staging = valueBytes ? reserve(STAGING_BYTES + MAX_SHARED_BLOCK_BYTES) : front + maxChunkBytes + GAP_BYTES;
   return {
     windowBytes,
     front,
@@ -93,7 +96,7 @@ export function regionsOf(windowBytes: number, valueBytes: number | undefined): 
       ? WORD_BYTES
       : front + windowBytes - staging - STAGING_BYTES - BLOCK_BYTES - BLOCK_HEADER_BYTES,
     maxChunkBytes,
-    mergeBytes: Math.floor(windowBytes * (1 - (4 * BLOCK_HEADER_BYTES) / BLOCK_BYTES)),
+    mergeBytes: windowBytes - Math.ceil(windowBytes / BLOCK_BYTES) * HEADER_ROOM_BYTES,
     end: Math.max(top, front + LONG_ROW_LANE_BYTES),
   };
 }

@@ -15,7 +15,7 @@ export class Batch {
   bytes: usize;
   /** Bare values: their keys. Keyed records: their sort words, once sorted. */
   words: usize;
-  /** As much room again, for sorting. */
+  /** As much room again, for sorting. A merge of bare values needs none. */
   spare: usize;
   /** Keyed records: their addresses, in the order that decides ties. */
   addresses: usize;

@@ -17,6 +17,7 @@ import { firstField } from "./fields";
 import { compareItems, sizeOfItem } from "./items";
 import { payloadBytesOf, sizeOfRecord } from "./record";
 import { PREFETCH_RECORDS, prefetchRecords, recordOfWord } from "./record-sort";
+import { appendSegment } from "./value-merge";
 import { WORD } from "./words";
 
 function checksumOfBlock(block: usize): u64 {
@@ -90,11 +91,11 @@ export function itemOfBlock(block: usize, position: usize): usize {
   return item;
 }
 
-/** Adds the block's items from `first` up to `end` to the batch. Keyed records stay where they are. */
+/** Adds the block's items from `first` up to `end` to the batch. They stay where they are. */
 export function appendItems(block: usize, first: usize, end: usize): void {
   let item = itemOfBlock(block, first);
   if (batch.isBare) {
-    memory.copy(batch.words + batch.count * WORD, item, (end - first) * WORD);
+    appendSegment(item, item + (end - first) * WORD);
     batch.bytes += (end - first) * WORD;
   } else {
     const start = item;

@@ -29,8 +29,11 @@ export function compareItems(left: usize, right: usize): i32 {
 }
 
 export function sortBatch(): void {
-  if (batch.isBare) sortWords(batch.words, batch.spare, batch.count);
-  else sortRecords();
+  if (batch.isBare) {
+    // Buckets are then sorted where the partition put them, which spares a pass over cold memory.
+    sortWords(batch.words, batch.spare, batch.count, batch.spare);
+    batch.words = batch.spare;
+  } else sortRecords();
 }
 
 /** Orders a batch made of sorted stretches. Keyed records came in run order, so their stable sort is the merge. */

@@ -68,7 +68,7 @@ function sortGroup(words: usize, count: usize, depth: usize): void {
     if (depth < keyBytes) depth += sharedByGroup(words, count, depth, keyBytes - depth);
     if (depth >= keyBytes) return;
     loadDigits(words, count, depth);
-    sortWords(words, batch.spare, count);
+    sortWords(words, batch.spare, count, words);
     depth += DIGIT_BYTES;
 
     // A group of more than half is left to this loop, so the recursion is at most log2(count) deep.

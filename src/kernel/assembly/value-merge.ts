@@ -16,10 +16,17 @@ const MAX_MERGED_PIECES: usize = 4;
 const ROUND_WORDS: usize = 8192;
 const MIN_PIECE_WORDS: usize = 128;
 
+/** Values stay in their blocks. What a block gives to a stretch is described in the word before its first value. */
 @unmanaged
-class Stretch {
-  next: usize;
+class Segment {
   end: usize;
+  /** The first value of the stretch's next segment, or 0. */
+  following: usize;
+}
+
+@unmanaged
+class Stretch extends Segment {
+  next: usize;
 }
 
 const STRETCHES = memory.data(MAX_FAN_IN * offsetof<Stretch>(), 8);
@@ -27,24 +34,70 @@ const PIECE_EDGES = memory.data((MAX_FAN_IN + 1) * sizeof<u32>(), 8);
 const GATHERED = memory.data(i32(CACHED_WORDS * WORD), 16);
 
 let stretchesEnd = STRETCHES;
-let closedWords: usize = 0;
 
-/** Declares the values added since the last call to be one sorted stretch. */
+/** Of the open stretch; 0 if none is open. */
+let lastSegment: usize = 0;
+
+// @inline
+function segmentAt(firstValue: usize): Segment {
+  return changetype<Segment>(firstValue - offsetof<Segment>());
+}
+
+// @inline
+function enterSegment(stretch: Stretch, firstValue: usize): void {
+  stretch.next = firstValue;
+  stretch.end = segmentAt(firstValue).end;
+  stretch.following = segmentAt(firstValue).following;
+}
+
+/** Adds values to the open stretch, or opens one. It overwrites the word before them. */
+export function appendSegment(start: usize, end: usize): void {
+  segmentAt(start).end = end;
+  segmentAt(start).following = 0;
+  if (lastSegment !== 0) {
+    changetype<Segment>(lastSegment).following = start;
+    lastSegment = changetype<usize>(segmentAt(start));
+  } else {
+    lastSegment = stretchesEnd;
+    enterSegment(changetype<Stretch>(stretchesEnd), start);
+    stretchesEnd += offsetof<Stretch>();
+  }
+}
+
 export function closeStretch(): void {
-  if (batch.count === closedWords) return;
-  const stretch = changetype<Stretch>(stretchesEnd);
-  stretch.next = batch.words + closedWords * WORD;
-  stretch.end = batch.words + batch.count * WORD;
-  stretchesEnd += offsetof<Stretch>();
-  closedWords = batch.count;
+  lastSegment = 0;
 }
 
 export function mergeValues(): void {
-  const target = batch.spare;
-  for (let out = target; stretchesEnd > STRETCHES; ) out += mergeRound(out);
-  closedWords = 0;
-  batch.spare = batch.words;
-  batch.words = target;
+  for (let out = batch.words; stretchesEnd > STRETCHES; ) out += mergeRound(out);
+}
+
+/** The last value of the stretch's next `bytes`, or the greatest of all if it is shorter. */
+// @inline
+function lastOfPiece(stretch: Stretch, bytes: usize): u64 {
+  let segment: Segment = stretch;
+  let start = stretch.next;
+  while (segment.end - start < bytes) {
+    if (segment.following === 0) return u64.MAX_VALUE;
+    bytes -= segment.end - start;
+    start = segment.following;
+    segment = segmentAt(start);
+  }
+  return load<u64>(start + bytes - WORD);
+}
+
+/** Takes the stretch's leading values that are at most `bound`, up to `limit` bytes. Returns their bytes. */
+// @inline
+function takePiece(stretch: Stretch, limit: usize, bound: u64, target: usize): usize {
+  let bytes: usize = 0;
+  for (;;) {
+    const copied = copyUpTo(stretch.next, min(stretch.end - stretch.next, limit - bytes), bound, target + bytes);
+    bytes += copied;
+    stretch.next += copied;
+    if (stretch.next < stretch.end || stretch.following === 0) break;
+    enterSegment(stretch, stretch.following);
+  }
+  return bytes;
 }
 
 /** Returns the bytes written. */
@@ -55,24 +108,21 @@ function mergeRound(target: usize): usize {
   // No value beyond a stretch's piece is below the piece's last, so all up to the least such last are final.
   let bound = u64.MAX_VALUE;
   for (let entry = STRETCHES; entry < stretchesEnd; entry += offsetof<Stretch>()) {
-    const stretch = changetype<Stretch>(entry);
-    if (stretch.end - stretch.next > pieceBytes) bound = min(bound, load<u64>(stretch.next + pieceBytes - WORD));
+    bound = min(bound, lastOfPiece(changetype<Stretch>(entry), pieceBytes));
   }
 
   let bytes: usize = 0;
   let pieces: usize = 0;
   let kept = STRETCHES;
   for (let entry = STRETCHES; entry < stretchesEnd; entry += offsetof<Stretch>()) {
-    const next = changetype<Stretch>(entry).next;
-    const end = changetype<Stretch>(entry).end;
-    const taken = copyUpTo(next, min(end - next, pieceBytes), bound, GATHERED + bytes);
+    const stretch = changetype<Stretch>(entry);
+    const taken = takePiece(stretch, pieceBytes, bound, GATHERED + bytes);
     if (taken > 0) {
       bytes += taken;
       store<u32>(PIECE_EDGES + ++pieces * sizeof<u32>(), bytes);
     }
-    if (next + taken < end) {
-      changetype<Stretch>(kept).next = next + taken;
-      changetype<Stretch>(kept).end = end;
+    if (stretch.next < stretch.end) {
+      if (kept < entry) memory.copy(kept, entry, offsetof<Stretch>());
       kept += offsetof<Stretch>();
     }
   }

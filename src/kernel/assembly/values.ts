@@ -5,12 +5,23 @@ import { batch } from "./batch";
 import { firstField } from "./fields";
 import { WORD } from "./words";
 
-/** In memory, because V8 rebuilds a literal vector on every pass of a loop. Odd, from MurmurHash3 and xxHash. */
-const MULTIPLIERS = memory.data<u32>([
-  0x85ebca6b, 0x9e3779b1, 0x85ebca6b, 0x9e3779b1, 0xc2b2ae35, 0x27d4eb2f, 0xc2b2ae35, 0x27d4eb2f,
-]);
+/** In memory, because V8 rebuilds a vector on every pass of a loop unless it was loaded. */
+@unmanaged
+class Vectors {
+  shuffle: v128;
+  negativeMask: v128;
+  offset: v128;
+  direction: v128;
+  firstFactor: v128;
+  secondFactor: v128;
+}
 
-const SHUFFLE = memory.data(16, 16);
+const vectors = changetype<Vectors>(memory.data(offsetof<Vectors>(), 16));
+
+/** Two odd halves each, from MurmurHash3 and xxHash. */
+const FIRST_FACTOR: u64 = 0x9e3779b185ebca6b;
+const SECOND_FACTOR: u64 = 0x27d4eb2fc2b2ae35;
+
 const ZERO_LANE: u8 = 0x80;
 
 /** A bijection on each 64-bit lane, so the digest changes whenever one value does. */
@@ -22,17 +33,23 @@ function hashPair(pair: v128, firstFactor: v128, secondFactor: v128): v128 {
   return v128.xor(mixed, i64x2.shr_u(mixed, 15));
 }
 
-/** Moves two stored values to the tops of two lanes, or back. */
-function shuffleFor(loading: bool): v128 {
+/** The shuffle moves two stored values to the tops of two lanes, or back. */
+function prepareVectors(loading: bool): void {
   const bytes = firstField.bytes;
-  v128.store(SHUFFLE, i8x16.splat(ZERO_LANE));
+  const shuffle = changetype<usize>(vectors) + offsetof<Vectors>("shuffle");
+  vectors.shuffle = i8x16.splat(ZERO_LANE);
   for (let stored: usize = 0; stored < 2 * bytes; stored++) {
     const within = stored % bytes;
     const inLane = (stored / bytes + 1) * WORD - (firstField.bigEndian ? within + 1 : bytes - within);
-    if (loading) store<u8>(SHUFFLE + inLane, stored);
-    else store<u8>(SHUFFLE + stored, inLane);
+    if (loading) store<u8>(shuffle + inLane, stored);
+    else store<u8>(shuffle + stored, inLane);
   }
-  return v128.load(SHUFFLE);
+  vectors.negativeMask = i64x2.splat(firstField.negativeMask);
+  // Flipping the top bit is adding it.
+  vectors.offset = i64x2.splat(firstField.signFlip + firstField.rotation);
+  vectors.direction = i64x2.splat(firstField.direction);
+  vectors.firstFactor = i64x2.splat(FIRST_FACTOR);
+  vectors.secondFactor = i64x2.splat(SECOND_FACTOR);
 }
 
 /** The last pair of an odd count holds one value and whatever lay behind it, which must not count. */
@@ -50,13 +67,13 @@ function flipNegatives(pair: v128, negativeMask: v128): v128 {
 
 /** Makes the batch from `count` stored values. */
 export function encodeValues(source: usize, count: usize): void {
-  const shuffle = shuffleFor(true);
-  const negativeMask = i64x2.splat(firstField.negativeMask);
-  // Flipping the top bit is adding it.
-  const offset = i64x2.splat(firstField.signFlip + firstField.rotation);
-  const direction = i64x2.splat(firstField.direction);
-  const firstFactor = v128.load(MULTIPLIERS);
-  const secondFactor = v128.load(MULTIPLIERS, 16);
+  prepareVectors(true);
+  const shuffle = vectors.shuffle;
+  const negativeMask = vectors.negativeMask;
+  const offset = vectors.offset;
+  const direction = vectors.direction;
+  const firstFactor = vectors.firstFactor;
+  const secondFactor = vectors.secondFactor;
   const stride = firstField.bytes * 2;
   let sums = i64x2.splat(0);
   let hashes = sums;
@@ -75,12 +92,13 @@ export function encodeValues(source: usize, count: usize): void {
 
 /** Writes the batch as it was stored. Returns the end of what it wrote. */
 export function decodeValues(target: usize): usize {
-  const shuffle = shuffleFor(false);
-  const negativeMask = i64x2.splat(firstField.negativeMask);
-  const offset = i64x2.splat(firstField.signFlip + firstField.rotation);
-  const direction = i64x2.splat(firstField.direction);
-  const firstFactor = v128.load(MULTIPLIERS);
-  const secondFactor = v128.load(MULTIPLIERS, 16);
+  prepareVectors(false);
+  const shuffle = vectors.shuffle;
+  const negativeMask = vectors.negativeMask;
+  const offset = vectors.offset;
+  const direction = vectors.direction;
+  const firstFactor = vectors.firstFactor;
+  const secondFactor = vectors.secondFactor;
   const stride = firstField.bytes * 2;
   let sums = i64x2.splat(0);
   let hashes = sums;
@@ -101,5 +119,5 @@ export function decodeValues(target: usize): usize {
 export function hashOfKey(key: u64): u64 {
   const unflipped = (key ^ firstField.direction) - firstField.signFlip - firstField.rotation;
   const pair = flipNegatives(i64x2.splat(unflipped), i64x2.splat(firstField.negativeMask));
-  return i64x2.extract_lane(hashPair(pair, v128.load(MULTIPLIERS), v128.load(MULTIPLIERS, 16)), 0);
+  return i64x2.extract_lane(hashPair(pair, i64x2.splat(FIRST_FACTOR), i64x2.splat(SECOND_FACTOR)), 0);
 }

@@ -7,9 +7,9 @@ export function allowDistribution(allowed: bool): void {
   mayDistribute = allowed;
 }
 
-/** Sorts in place, by the algorithm in force. */
+/** Sorts `words` into `target`, which is `words` or `spare`, by the algorithm in force. */
 // @inline
-export function sortWords(words: usize, spare: usize, count: usize): void {
-  if (mayDistribute) distributionSort(words, spare, count, words);
-  else mergeSort(words, spare, count, words);
+export function sortWords(words: usize, spare: usize, count: usize, target: usize): void {
+  if (mayDistribute) distributionSort(words, spare, count, target);
+  else mergeSort(words, spare, count, target);
 }
