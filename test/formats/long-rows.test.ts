@@ -101,6 +101,18 @@ test("a longer row is refused with the limit and its line, and fits with more me
   }
 });
 
+test.each([
+  ["a long header", `${"x".repeat(5 * MEBIBYTE)}\n`, { header: true }],
+  ["a long skipped line", `${"x".repeat(5 * MEBIBYTE)}\n`, { skipLines: 1 }],
+  ["many skipped lines", "title\n".repeat(1e6), { skipLines: 1e6 }],
+  ["a quote that opens in the header", `"a,b\n${"1,2\n".repeat(2e6)}`, { delimiter: ",", header: true }],
+  ["the same, with a key by name", `"a,b\n${"1,2\n".repeat(2e6)}`, { key: "b" }],
+])("what stands above the data is never cut short: %s", async (_, top, options) => {
+  await expect(scratch().sort(`${top}b\na\n`, { key: "1:text", ...options })).rejects.toThrow(
+    /a quote never closes, or the lines above the data take more than 4M; .*line 1;/,
+  );
+});
+
 test("stats cuts a long quantile short, between characters", async () => {
   const inputs = [scratch().write("in.txt", `${"é".repeat(5000)}\n`)];
   expect((await disorder({ inputs })).quantiles.max).toBe("é".repeat(2047));

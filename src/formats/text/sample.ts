@@ -17,7 +17,7 @@ import { endOfRows } from "./reader.js";
 
 /** A sample begins at the first size and grows fourfold up to the second. Neither depends on --mem. */
 const FIRST_SAMPLE_BYTES = 64 << 10;
-const MAX_SAMPLE_BYTES = 4 << 20;
+export const MAX_SAMPLE_BYTES = 4 << 20;
 
 /** No name is longer, and a message shows less. */
 const MAX_DECODED_BYTES = 1024;
@@ -38,6 +38,8 @@ export class Sample {
   rows: Row[] = [];
   /** Whether the rows are all that the input has left. */
   isWhole: boolean = false;
+  /** Whether the only row is the start of a longer one. */
+  isCutShort: boolean = false;
   private readonly kernel: Kernel = new Kernel(createKernelMemory(MAX_SAMPLE_BYTES));
   private readonly encoding: Encoding;
   private loadedBytes: number = 0;
@@ -61,8 +63,9 @@ export class Sample {
       cut(hasEnded ? "\n" : undefined);
       if (!hasEnded && exports.cutRowCount() < rowCount && size < MAX_SAMPLE_BYTES) continue;
       // Of a row longer than any sample, the start must do, with its quote closed if one is open.
-      if (exports.cutRowCount() === 0) cut("\n");
-      if (exports.cutRowCount() === 0 && !hasEnded) {
+      this.isCutShort = !hasEnded && exports.cutRowCount() === 0;
+      if (this.isCutShort) cut("\n");
+      if (this.isCutShort && exports.cutRowCount() === 0) {
         exports.cutRows(KERNEL_BASE, KERNEL_BASE + head.length + bytes.write(' "\n', KERNEL_BASE + head.length));
       }
       this.isWhole = hasEnded && exports.cutRowCount() <= rowCount;

@@ -2,9 +2,10 @@ import { InputError } from "../../errors.js";
 import { NO_SPLIT } from "../../kernel/text-constants.js";
 import type { OrderOptions } from "../../options.js";
 import type { Input } from "../../storage/input.js";
+import { showSize } from "../../wording.js";
 import type { Place, Source } from "../dataset.js";
 import { detectEncoding, type Encoding, fromUtf16, UTF8_MARK } from "./encoding.js";
-import type { Row, Sample } from "./sample.js";
+import { MAX_SAMPLE_BYTES, type Row, type Sample } from "./sample.js";
 
 /** A `sep=` line that a spreadsheet has padded with delimiters still fits. */
 const LINE_PROBE_BYTES = 4096;
@@ -54,7 +55,9 @@ export class TextSource implements Source {
     if (utf16) await input.recode(fromUtf16(utf16, input.name));
     if ((await input.peek(UTF8_MARK.length)).equals(UTF8_MARK)) await this.consume(UTF8_MARK.length);
     if (options.skipLines) {
-      await this.consumeRows(sample, await sample.load(input, NO_SPLIT, options.skipLines, this.line));
+      const rows = await sample.load(input, NO_SPLIT, options.skipLines, this.line);
+      if (rows.length < options.skipLines && !sample.isWhole) throw this.preambleTooLong();
+      await this.consumeRows(sample, rows);
     }
 
     const head = (await input.peek(LINE_PROBE_BYTES)).toString("latin1");
@@ -73,9 +76,18 @@ export class TextSource implements Source {
   /** Consumes the sample's first rows. */
   async consumeRows(sample: Sample, rows: readonly Row[]): Promise<void> {
     const last = rows.at(-1);
+    if (last && sample.isCutShort) throw this.preambleTooLong();
     this.noteLineEnd(sample);
     await this.consume(sample.bytesThrough(last));
     if (last) this.line = last.line + last.lineCount;
+  }
+
+  /** The preamble waits in memory, and only whole rows of a sample can join it. */
+  private preambleTooLong(): InputError {
+    return new InputError(
+      `a quote never closes, or the lines above the data take more than ${showSize(MAX_SAMPLE_BYTES)}; ` +
+        `${this.input.name}, line ${this.line}; close it, or cut those lines off with tail`,
+    );
   }
 
   private async consume(bytes: number): Promise<void> {

@@ -81,8 +81,8 @@ class TableOpener {
     const mayHaveHeader = this.delimiter !== NO_SPLIT || options.header || this.specs.some(isByName);
     if (mayHaveHeader) this.heading = shape.findHeading(this.specs, options.header, lead.input.name);
     this.width = shape.width;
-    const keys = this.resolveKeys();
     await lead.consumeRows(sample, rows.slice(0, this.heading.rowCount));
+    const keys = this.resolveKeys();
 
     const isOpenEnded = lead.line > 1 && !/[\r\n]$/.test(lead.preamble.toString("latin1", lead.preamble.length - 1));
     const header = Buffer.concat([lead.preamble, Buffer.from(isOpenEnded ? (lead.lineEnd ?? "\n") : "")]);
