@@ -11,6 +11,7 @@ const filler = (line, count = 1000) => line.repeat(count);
 test.each([
   ["numbers on lines", "10\n9.3e-05\n-1\n", {}, "-1\n9.3e-05\n10\n"],
   ["text on lines, blanks and quotes included", 'b\n"c\n a\n', {}, ' a\n"c\nb\n'],
+  ["lines of nothing but blanks, as text", " \n\t\n  \n \n", { key: "1:text:desc", unique: true }, "  \n \n\t\n"],
   ["lines with spaces", "new york\nboston\nlos angeles\n", {}, "boston\nlos angeles\nnew york\n"],
   ["dates with commas on lines", "Mar 1, 2026\nJan 5, 2026\n", {}, "Jan 5, 2026\nMar 1, 2026\n"],
   ["whole lines on request", "b,1\na,2\n", { format: "lines" }, "a,2\nb,1\n"],

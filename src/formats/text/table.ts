@@ -121,9 +121,9 @@ class TableOpener {
     const { sample, specs, options, width } = this;
     const { names, rowCount } = this.heading;
     const source = this.lead.input.name;
-    // Blank lines at most: there is nothing to order, and no column to hold the keys to.
+    // Blank lines at most: a key in any column but the first is missing in all of them, and that is no error.
     const isBlank = width === 0 && sample.isWhole && this.lead === this.sources.at(-1);
-    if (isBlank) return [{ ...onlyKey("1:num", options), index: 0 }];
+    if (isBlank && specs.some(({ column }) => column !== "1")) return [{ ...onlyKey("1:num", options), index: 0 }];
 
     const data = sample.rows.slice(rowCount);
     const columnCount = Math.max(names.length, width, 1);
